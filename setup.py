@@ -1,0 +1,49 @@
+"""Compile the kernels. QCSS_DEBUG=1 turns on bounds checks and writes Cython's annotated HTML."""
+
+import os
+import sys
+import sysconfig
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+PACKAGE = Path("src/qcss")
+DEBUG = os.environ.get("QCSS_DEBUG") == "1"
+# Free-threaded CPython has no stable ABI.
+LIMITED_API = not sysconfig.get_config_var("Py_GIL_DISABLED")
+FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3"] + ([] if DEBUG else ["-g0"])
+
+extensions = [
+    Extension(
+        f"qcss.{source.stem}",
+        [source.as_posix()],
+        include_dirs=[(PACKAGE / folder).as_posix() for folder in ("simd", "include")],
+        depends=[header.as_posix() for header in sorted(PACKAGE.glob("*/*.h"))],
+        define_macros=[("Py_LIMITED_API", "0x030B0000")] if LIMITED_API else [],
+        py_limited_api=LIMITED_API,
+        extra_compile_args=FLAGS,
+    )
+    for source in sorted(PACKAGE.glob("*.pyx"))
+]
+
+setup(
+    ext_modules=cythonize(
+        extensions,
+        build_dir="build/cython-debug" if DEBUG else "build/cython",
+        include_path=["src"],
+        annotate=DEBUG,
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": DEBUG,
+            "initializedcheck": DEBUG,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+    options={
+        "build_ext": {"parallel": os.cpu_count()},
+        "bdist_wheel": {"py_limited_api": "cp311"} if LIMITED_API else {},
+    },
+)

@@ -1,0 +1,30 @@
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+
+ctypedef fused phase_t:
+    uint8_t
+    uint16_t
+    uint32_t
+
+
+cdef inline int tick(int64_t* spent, int64_t work) except -1 nogil:
+    # Every few milliseconds of work, give Ctrl-C and cancellation a chance.
+    spent[0] += work
+    if spent[0] > (1 << 23):
+        spent[0] = 0
+        with gil:
+            from qcss._parallel import checkpoint
+            checkpoint()
+    return 0
+
+
+cdef inline uint64_t random_bits(uint64_t* state) noexcept nogil:
+    # SplitMix64: integers only, so every platform draws the same stream.
+    state[0] += 0x9E3779B97F4A7C15ULL
+    cdef uint64_t z = state[0]
+    z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9ULL
+    z = (z ^ (z >> 27)) * 0x94D049BB133111EBULL
+    return z ^ (z >> 31)
+
+
+cdef inline int64_t random_below(uint64_t* state, int64_t limit) noexcept nogil:
+    return <int64_t>(((random_bits(state) >> 32) * <uint64_t>limit) >> 32)
