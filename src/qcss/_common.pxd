@@ -1,4 +1,8 @@
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memcpy
+
+cdef enum:
+    LINE = 512
 
 ctypedef fused phase_t:
     uint8_t
@@ -28,3 +32,13 @@ cdef inline uint64_t random_bits(uint64_t* state) noexcept nogil:
 
 cdef inline int64_t random_below(uint64_t* state, int64_t limit) noexcept nogil:
     return <int64_t>(((random_bits(state) >> 32) * <uint64_t>limit) >> 32)
+
+
+cdef inline int64_t repeat_row(
+    phase_t* line, const phase_t* row, int64_t n, int64_t flock
+) noexcept nogil:
+    # Repeat a short row to about LINE phases, so that vector loops run long. Returns the length.
+    cdef int64_t k, copies = min(flock, LINE // n + 1)
+    for k in range(copies):
+        memcpy(line + k * n, row, n * sizeof(phase_t))
+    return copies * n

@@ -1,0 +1,1 @@
+"""Florentine rectangles: the type, its checks, constructions and search."""

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from qcss._anneal import anneal
 from qcss._backtrack import backtrack
 from qcss._parallel import imap
-from qcss.rectangles.symmetry import Symmetry, symmetries
+from qcss.rectangles.symmetry import Symmetry, append_column, symmetries
 
 METHODS = ("auto", "anneal", "backtrack")
 # Backtracking clears a bit set of every place at each step, which stops paying at about this length.
@@ -44,14 +44,14 @@ class _Plan:
         position = np.zeros((n // group.order, group.width), np.int32)
         position[:, :fixed] = self.fixed[: len(position)]
         floating = n % group.order and not group.reverses_rows
-        centre = (seed >> 8) % n if floating else n // 2 if n % group.order else -1
+        centre = (seed >> 32) % n if floating else n // 2 if n % group.order else -1
         problem = (position, n, fixed, centre, *group.tables(), seed)
         outcome: bool | None
         if self.kernel == "anneal":
             uphill = (20_000 << seed % 3) // max(n, 20)
             outcome = anneal(*problem, effort * max(100_000, 40 * n), uphill) or None
         elif self.kernel == "repair":
-            outcome = backtrack(*problem, effort * 1_000_000, 256, 8 << seed % 2, 7, False)
+            outcome = backtrack(*problem, effort * 1_000_000, 256, 8 << (seed >> 20) % 2, 7, False)
         else:
             capacity = min(effort << 15, _CANDIDATE_BYTES // (4 * group.width * (group.width + 2)))
             outcome = backtrack(*problem, effort * 1_000_000, capacity, 0, 0, self.complete)
@@ -121,7 +121,7 @@ def _proof_plan(n: int, rows: int, start: Rows | None) -> _Plan:
 
 def _finish(found: Rows, plan: _Plan, n: int, start: Rows | None) -> Rows:
     if plan.n < n:
-        return np.column_stack([found, np.full(len(found), n - 1)])
+        return append_column(found)
     if start is None:
         return found
     # The search named each symbol by its position in the first row that it kept.
@@ -143,7 +143,7 @@ def find(
     plans = _fresh_plans(n, rows, method) if start is None else _extension_plans(start, rows, method)
     if method != "anneal" and (not plans or n <= (12 if start is None else 32)):
         plans.append(_proof_plan(n, rows, start))
-    counter = itertools.count(seed * 0x9E3779B97F4A7C15 // 3)
+    counter = itertools.count(seed * 0xD1342543DE82EF95 + 1, 0xA24BAED4963EE407)
     for turn in itertools.count():
         # The most promising plans get most of each turn.
         chosen = [plan for top in (len(plans), 2, 2, 1, 1) for plan in plans[:top]]

@@ -126,3 +126,8 @@ def symmetries(width: int, mirrored: bool) -> list[Symmetry]:
     if mirrored and width == 4:
         found.append(Symmetry.generated(4, True, "quaternion", (2, -1, 4, -3), (3, -4, -1, 2)))
     return sorted((s for s in found if s.acts_freely()), key=lambda s: -s.order)
+
+
+def append_column(rows: NDArray[np.intp]) -> NDArray[np.intp]:
+    """End each row with a new symbol. They stay Florentine if no column repeated a symbol."""
+    return np.column_stack([rows, np.full(len(rows), rows.shape[1])])

@@ -1,0 +1,55 @@
+"""Generating phases and chips, and spreading."""
+
+import numpy as np
+import yardstick
+from harness import header, peak_megabytes, race, race_header, row, seconds, show
+
+import qcss
+
+
+def generation():
+    s = qcss.florentine_qcss(100)
+    square = yardstick.vatican(101)
+    rival = seconds(lambda: yardstick.florentine_phases(square))
+    race("`phases()`, N = 100", s.phases, "`florentine_phases`", rival, 3)
+    s = qcss.florentine_qcss(66)
+    rival = seconds(lambda: np.full(s.shape, 1j))
+    race("`chips()`, N = 66", s.chips, "`np.full`", rival, 0.7)
+
+
+def spreading(dtype):
+    s = qcss.florentine_qcss(60)
+    rng = np.random.default_rng(0)
+    symbols = rng.standard_normal((64, 2 * len(s))).view(complex).astype(dtype)
+    matrix = s.chips(dtype).reshape(len(s), -1)
+    adjoint, signal, name = matrix.conj().T.copy(), s.spread(symbols), np.dtype(dtype).name
+    rival = seconds(lambda: symbols @ matrix)
+    race(f"`spread`, 64 blocks, N = 60, {name}", lambda: s.spread(symbols), "matrix product", rival, 15)
+    rival = seconds(lambda: signal.reshape(64, -1) @ adjoint)
+    race(f"`despread`, the same, {name}", lambda: s.despread(signal), "matrix product", rival, 15)
+
+
+def main():
+    race_header()
+    generation()
+    spreading(np.complex128)
+    spreading(np.complex64)
+
+    def lazy():
+        s = qcss.florentine_qcss(255255)
+        return qcss.verify(s), s[-1].sequence(1000)
+
+    million, ones = qcss.florentine_qcss(1008), np.ones(1008**2, complex)
+    print()
+    header("Work", "Time", "Peak memory")
+    for work, call in (
+        ("`chips()`, N = 66 (the array is 304 MB)", qcss.florentine_qcss(66).chips),
+        ("build, verify and sample N = 255255", lazy),
+        ("`spread` one block, N = 1008 (1,016,064 users)", lambda: million.spread(ones)),
+        ("`design(10**6)`", lambda: qcss.design(10**6)),
+    ):
+        row(work, show(seconds(call)), f"{peak_megabytes(call):.3g} MB")
+
+
+if __name__ == "__main__":
+    main()

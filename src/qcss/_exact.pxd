@@ -1,0 +1,38 @@
+from libc.stdint cimport int32_t, int64_t
+
+ctypedef struct Sum:
+    # A sum of roots of unity being built: its weights by exponent, and which were touched.
+    int64_t* weight
+    int32_t* touched
+    int64_t size
+
+ctypedef struct Terms:
+    int32_t* exponent
+    int64_t* weight
+    int64_t size
+    double re, im, modulus, error
+
+
+cdef inline void add_term(Sum* total, int64_t exponent, int64_t weight) noexcept nogil:
+    total.touched[total.size] = <int32_t>exponent
+    total.size += total.weight[exponent] == 0
+    total.weight[exponent] += weight
+
+
+cdef class Judge:
+    cdef int64_t q, period, spent, prime_count
+    cdef int64_t steps[8]
+    cdef int64_t key[3]
+    cdef const double* roots
+    cdef Sum total
+    cdef Terms best, offered, spare
+    cdef bint found, best_is_zero
+    cdef object arrays, exceeds
+
+    cdef void collect(self, Terms* terms) noexcept nogil
+    cdef bint vanishes(self) noexcept nogil
+    cdef bint is_turned_best(self, int64_t sign) noexcept nogil
+    cdef int compare(self) except -2 nogil
+    cdef bint precedes(self, int64_t i, int64_t j, int64_t tau, int64_t* key) noexcept nogil
+    cdef bint could_win(self, int64_t terms, int64_t i, int64_t j, int64_t tau) noexcept nogil
+    cdef int offer(self, int64_t i, int64_t j, int64_t tau) except -1 nogil

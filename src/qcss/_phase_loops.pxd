@@ -1,0 +1,12 @@
+from libc.stdint cimport int32_t, int64_t, uint32_t
+
+cdef extern from "phases.h" nogil:
+    int qcss_use_avx2()
+
+    ctypedef struct qcss_phase_loops:
+        void (*add)(const void*, const void*, void*, int64_t, int64_t, int64_t) noexcept nogil
+        void (*subtract)(const void*, const void*, void*, int64_t, int64_t, int64_t) noexcept nogil
+        void (*look_up)(const void*, int64_t, const void*, int, void*) noexcept nogil
+        void (*hash_columns)(const void*, int64_t, int64_t, uint32_t*) noexcept nogil
+
+    const qcss_phase_loops* qcss_choose_phases()

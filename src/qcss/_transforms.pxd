@@ -1,0 +1,50 @@
+from libc.stdint cimport int32_t, int64_t
+
+cdef extern from "dense.h" nogil:
+    ctypedef struct qcss_plan:
+        int64_t size
+        int32_t* slot
+        void* twiddles
+
+    ctypedef struct qcss_codes:
+        const void* data
+        int itemsize
+        const void* roots
+        int64_t flock, n
+
+    ctypedef struct qcss_tile:
+        const void* left
+        const void* right
+        const int64_t* left_ids
+        const int64_t* right_ids
+        int64_t rows, columns, flock, behind, ahead, fold, stride
+        int paired
+        double* peaks
+        double* powers
+
+    ctypedef struct qcss_tiler:
+        int lanes
+        void (*transform)(
+            const qcss_plan*, const qcss_codes*, int64_t, int64_t, int64_t, int, void*, void*
+        ) noexcept nogil
+        void (*tile)(const qcss_plan*, const qcss_tile*, void*) noexcept nogil
+
+    ctypedef struct qcss_dense:
+        qcss_tiler precision[2]
+        void (*pair_add)(
+            const qcss_plan*, const qcss_codes*, const qcss_codes*, int64_t, void*
+        ) noexcept nogil
+        void (*pair_finish)(const qcss_plan*, int64_t, void*, double*) noexcept nogil
+        void (*pair_direct)(
+            const double*, const double*, int64_t, int64_t, double*, double*
+        ) noexcept nogil
+
+    int64_t QCSS_LINE(int64_t size)
+    int64_t qcss_smooth_size(int64_t least)
+    void qcss_make_plan(qcss_plan* plan, int wide, double* roots)
+    const qcss_dense* qcss_choose_dense()
+
+
+cdef inline char* aligned(void* memory) noexcept nogil:
+    # Up to 63 bytes further on, so that no point straddles two cache lines.
+    return <char*>memory + (-<size_t>memory & 63)

@@ -1,0 +1,1 @@
+"""Correlation, verification and peak power."""

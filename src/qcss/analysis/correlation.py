@@ -1,0 +1,128 @@
+"""The correlation of two codes."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from qcss import _core
+from qcss import _validate as check
+from qcss._core import correlate
+from qcss.sets.form import Form
+from qcss.sets.sequence_set import Code
+from qcss.sets.stored import reduced
+
+
+def lags(n: int, periodic: bool = False) -> NDArray[np.int64]:
+    """The shift of each entry of `correlation`: -(n-1) .. n-1, or 0 .. n-1 if periodic.
+
+    >>> qcss.lags(3).tolist()
+    [-2, -1, 0, 1, 2]
+    """
+    n = check.integer("n", n, 1, 1 << 26)
+    return np.arange(0 if periodic else 1 - n, n, dtype=np.int64)
+
+
+def _code_array(name: str, value: ArrayLike, kinds: str) -> NDArray[Any]:
+    array = check.numbers(name, value, kinds)
+    if array.ndim not in (1, 2):
+        raise ValueError(f"{name} must have shape (N,) or (M, N), not {array.shape}")
+    return np.atleast_2d(array)
+
+
+def _same_shape(a: Code | NDArray[Any], b: Code | NDArray[Any]) -> None:
+    if a.shape != b.shape:
+        raise ValueError(f"a and b must have the same shape, not {a.shape} and {b.shape}")
+
+
+def _by_meetings(a: Code, b: Code) -> NDArray[np.complex128] | None:
+    """Two codes of one family correlate only where equal columns of H meet: O(N), however large."""
+    f, g = a._set._source, b._set._source
+    if not (isinstance(f, Form) and isinstance(g, Form) and f.same_matrices(g)):
+        return None
+    (k, m), (other_k, other_m) = divmod(a._set._codes[0], f.cycle), divmod(b._set._codes[0], g.cycle)
+    mine, theirs, (flock, n) = f.columns[k], g.columns[other_k], a.shape
+    order, sizes = theirs.argsort(kind="stable"), np.bincount(theirs, minlength=flock)
+    repeats = sizes[mine]
+    t = np.arange(n).repeat(repeats)
+    u = order[(sizes.cumsum()[mine] - repeats.cumsum()).repeat(repeats) + np.arange(len(t))]
+    terms = flock * f.roots[f.lead(m)[t] - g.lead(other_m)[u]]
+    out = np.zeros(2 * n - 1, np.complex128)
+    np.add.at(out, u - t + (n - 1), terms)
+    return out
+
+
+def _operand(name: str, value: Code | NDArray[Any]) -> _core.Operand:
+    if isinstance(value, Code):
+        return value._operand or value._make_operand()
+    check.refuse_where(name, value, ~np.isfinite(value), "finite numbers")
+    return _core.Operand(np.require(value, np.complex128, "CA"))
+
+
+def _general(a: Code | ArrayLike, b: Code | ArrayLike) -> NDArray[np.complex128]:
+    x = a if isinstance(a, Code) else _code_array("a", a, "biufc")
+    y = b if isinstance(b, Code) else _code_array("b", b, "biufc")
+    _same_shape(x, y)
+    result = _by_meetings(x, y) if isinstance(x, Code) and isinstance(y, Code) else None
+    if result is None:
+        check.require_memory("this correlation", 256 * x.shape[1], "correlate shorter pieces")
+        result = correlate(_operand("a", x), _operand("b", y))
+    if result is None:
+        raise ValueError("a and b must have a correlation that a float can hold; scale them")
+    return result
+
+
+def correlation(
+    a: Code | ArrayLike, b: Code | ArrayLike, periodic: bool = False
+) -> NDArray[np.complex128]:
+    """R(tau) = sum over s and t of a[s, t] conj(b[s, t + tau]), at the shifts `lags(N, periodic)`.
+
+    `a` and `b` are Codes, or chips of shape (M, N) or (N,). This is the paper's convention: for one
+    sequence it is `numpy.correlate(a, b, "full")[::-1]`.
+
+    >>> qcss.correlation([1, 1, -1], [1, 1, -1]).real.tolist()
+    [-1.0, 0.0, 3.0, 0.0, -1.0]
+    """
+    r = correlate(a._operand if type(a) is Code else a, b._operand if type(b) is Code else b)
+    if r is None:
+        r = _general(a, b)
+    if periodic:
+        n = (len(r) + 1) // 2
+        r[n:] += r[: n - 1]
+        return r[n - 1 :]
+    return r
+
+
+def correlation_counts(
+    a: Code | ArrayLike, b: Code | ArrayLike, periodic: bool = False, q: int | None = None
+) -> NDArray[np.int64]:
+    """The correlation in integers: R(tau) = sum over d of counts[lag, d] exp(2 pi i d / q).
+
+    `a` and `b` are Codes, whose common alphabet is used, or arrays of phases modulo `q`.
+
+    >>> qcss.correlation_counts([0, 1], [0, 0], q=2).tolist()
+    [[0, 1], [1, 1], [1, 0]]
+    """
+    own = [x.q for x in (a, b) if isinstance(x, Code)]
+    if None in own or (q is None and len(own) < 2):
+        raise ValueError("correlation_counts needs Codes of integer phases, or arrays and q")
+    sizes = [check.integer("q", each, 1) for each in (*own, q) if each is not None]
+    common = check.integer("the common alphabet", math.lcm(*sizes), high=check.MAX_Q)
+    x = a if isinstance(a, Code) else _code_array("a", a, "biuf")
+    y = b if isinstance(b, Code) else _code_array("b", b, "biuf")
+    _same_shape(x, y)
+    shape = (x.shape[1] if periodic else 2 * x.shape[1] - 1, common)
+    counts = check.allocate("counts", shape, np.int64, "correlation(a, b) needs none")
+
+    def phases(name: str, code: Code | NDArray[Any]) -> NDArray[np.uint32]:
+        size = (code.q if isinstance(code, Code) else q) or 1
+        values = code.phases() if isinstance(code, Code) else reduced(name, code, int(size))
+        return values.astype(np.uint32) * np.uint32(common // size)
+
+    operands = phases("a", x), phases("b", y)
+    counts[...] = 0
+    _core.count_differences(*operands, counts)
+    return counts

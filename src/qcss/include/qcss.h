@@ -1,0 +1,71 @@
+/* The phases and chips of one code, and the correlation of two, on plain pointers.
+ *
+ * Header-only C99, also valid C++. Nothing here allocates, locks or checks its arguments.
+ * Arrays are in C order. A complex number is two doubles: real, then imaginary.
+ */
+#ifndef QCSS_H
+#define QCSS_H
+#include <math.h>
+#include <stdint.h>
+
+/* exp(2 pi i k / q) for 0 <= k < q. The angle is reduced to one octant as an integer, so that
+ * 1, i, -1 and -i are exact and the error stays below three units of 2^-53. */
+static inline void qcss_root(int64_t k, int64_t q, double *out) {
+    const double quarter_pi = 0.78539816339744830962;
+    int64_t octant = 8 * k / q, rest = 8 * k % q;
+    double angle = quarter_pi * ((double)(octant & 1 ? q - rest : rest) / (double)q);
+    double near = cos(angle), away = sin(angle);
+    int steep = (int)((octant + 1) & 2);
+    out[0] = (steep ? away : near) * (octant >= 2 && octant < 6 ? -1.0 : 1.0) + 0.0;
+    out[1] = (steep ? near : away) * (octant >= 4 ? -1.0 : 1.0) + 0.0;
+}
+
+/* The table of all q roots: 2 q doubles. */
+static inline void qcss_fill_roots(int64_t q, double *roots) {
+    for (int64_t k = 0; k < q; k++) qcss_root(k, q, roots + 2 * k);
+}
+
+/* The n x n phases s row[t] + m t mod n of code m of the CCC that a rectangle's row gives. */
+static inline void qcss_fill_phases(const uint32_t *row, int64_t n, int64_t m, uint32_t *phases) {
+    for (int64_t t = 0; t < n; t++) phases[t] = (uint32_t)(m * t % n);
+    for (int64_t s = 1; s < n; s++) {
+        for (int64_t t = 0; t < n; t++) {
+            uint32_t sum = phases[(s - 1) * n + t] + row[t];
+            phases[s * n + t] = sum >= (uint32_t)n ? sum - (uint32_t)n : sum;
+        }
+    }
+}
+
+/* The n x n chips of the same code, from the table of n roots. */
+static inline void qcss_fill_chips(const uint32_t *row, int64_t n, int64_t m, const double *roots,
+                                   double *chips) {
+    for (int64_t t = 0; t < n; t++) {
+        int64_t phase = m * t % n;
+        for (int64_t s = 0; s < n; s++) {
+            chips[2 * (s * n + t)] = roots[2 * phase];
+            chips[2 * (s * n + t) + 1] = roots[2 * phase + 1];
+            phase += row[t];
+            if (phase >= n) phase -= n;
+        }
+    }
+}
+
+/* R(tau) = sum of a[s][t] conj(b[s][t + tau]) for tau = -(n-1) .. n-1, into 2 n - 1 complex
+ * numbers. a and b are flock x n phases below q. */
+static inline void qcss_correlate(const uint32_t *a, const uint32_t *b, int64_t flock, int64_t n,
+                                  int64_t q, const double *roots, double *out) {
+    for (int64_t k = 0; k < 2 * (2 * n - 1); k++) out[k] = 0;
+    for (int64_t s = 0; s < flock; s++) {
+        for (int64_t t = 0; t < n; t++) {
+            double *line = out + 2 * (n - 1 - t);
+            for (int64_t u = 0; u < n; u++) {
+                int64_t d = (int64_t)a[s * n + t] - (int64_t)b[s * n + u];
+                const double *root = roots + 2 * (d < 0 ? d + q : d);
+                line[2 * u] += root[0];
+                line[2 * u + 1] += root[1];
+            }
+        }
+    }
+}
+
+#endif

@@ -1,0 +1,144 @@
+"""The Florentine, Tuscan-k, Latin and Vatican properties."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from qcss import _core
+from qcss import _validate as check
+from qcss._parallel import imap, spans, thread_count
+from qcss.rectangles.rectangle import Rectangle, storage_type, symbols
+
+
+@dataclass(frozen=True)
+class Clash:
+    """Why a rectangle fails; rows and symbols count from zero.
+
+    In both `rows`, `symbols[1]` stands `distance` steps to the right of `symbols[0]`. If `distance`
+    is None, the one row is not a permutation, and the one symbol is repeated or out of range.
+    """
+
+    rows: tuple[int, ...]
+    symbols: tuple[int, ...]
+    distance: int | None
+
+    def __str__(self) -> str:
+        if self.distance is None:
+            return (
+                f"row {self.rows[0]} is not a permutation: "
+                f"symbol {self.symbols[0]} is repeated or out of range"
+            )
+        return (
+            f"rows {self.rows[0]} and {self.rows[1]} both have symbol {self.symbols[1]} "
+            f"at distance {self.distance} to the right of symbol {self.symbols[0]}"
+        )
+
+
+def _invert(array: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]] | Clash:
+    """The rows and each symbol's column, unless some row is not a permutation."""
+    n = array.shape[1]
+    if array.min() < 0 or array.max() >= n:
+        row, column = np.argwhere((array < 0) | (array >= n))[0]
+        return Clash((int(row),), (int(array[row, column]),), None)
+    rows = np.require(array, storage_type(n), "CA")
+    positions = np.empty_like(rows)
+    if repeat := _core.invert_rows(rows, positions):
+        return Clash((repeat[0],), (int(rows[repeat]),), None)
+    return rows, positions
+
+
+def _explain(positions: NDArray[Any], i: int, j: int, circular: bool) -> Clash:
+    n = positions.shape[1]
+    moved = positions[i].astype(np.int64) - positions[j]
+    moved = moved % n if circular else moved + n
+    alike = np.flatnonzero(moved == np.bincount(moved).argmax())[:2]
+    left, right = sorted(map(int, alike), key=lambda symbol: positions[i, symbol])
+    return Clash((i, j), (left, right), int(positions[i, right]) - int(positions[i, left]))
+
+
+def find_clash(
+    a: ArrayLike | Rectangle, circular: bool = False, k: int | None = None
+) -> Clash | None:
+    """What keeps `a` from being Florentine (or Tuscan-k, if `k` is given), or None.
+
+    Two rows clash when they displace two symbols by the same amount, which takes O(rows^2 N).
+
+    >>> print(qcss.find_clash([[0, 1, 2], [2, 0, 1]]))
+    rows 0 and 1 both have symbol 1 at distance 1 to the right of symbol 0
+    """
+    array = symbols(a, "a")
+    count, n = array.shape
+    reach = n if k is None else check.integer("k", k, 1)
+    if circular and k is not None:
+        raise ValueError(f"k must be None when circular is true, not {k}")
+    inverted = _invert(array)
+    if isinstance(inverted, Clash):
+        return inverted
+    rows, positions = inverted
+    if reach < n - 1:
+        near = _core.near_clash(rows, positions, reach)
+        return near and Clash(near[:2], near[2:4], near[4])
+    if n == 1:
+        return None
+
+    def scan(part: slice) -> tuple[int, int] | None:
+        return _core.clashing_rows(positions, part.start, part.stop, circular)
+
+    with closing(imap(scan, spans(count, 2**23 // (count * n)), thread_count())) as found:
+        pair = next(filter(None, found), None)
+    return pair and _explain(positions, *pair, circular)
+
+
+def is_florentine(a: ArrayLike | Rectangle, circular: bool = False) -> bool:
+    """Whether rows are permutations and no (left symbol, right symbol, distance) occurs twice.
+
+    With `circular`, distances wrap around. This is Definition 1 of the paper.
+
+    >>> qcss.is_florentine([[0, 1, 2], [0, 2, 1]]), qcss.is_florentine([[0, 1, 2], [2, 0, 1]])
+    (True, False)
+    """
+    return find_clash(a, circular) is None
+
+
+def is_tuscan(a: ArrayLike | Rectangle, k: int) -> bool:
+    """Whether `a` is Florentine as far as distances up to k go (the paper's Definition 1).
+
+    >>> a = [[0, 1, 2, 3], [0, 3, 2, 1]]
+    >>> qcss.is_tuscan(a, 1), qcss.is_tuscan(a, 2)
+    (True, False)
+    """
+    return find_clash(a, k=check.integer("k", k, 1)) is None
+
+
+def is_latin(a: ArrayLike | Rectangle) -> bool:
+    """Whether `a` is square and each row and column is a permutation (the paper's Definition 2).
+
+    >>> qcss.is_latin([[0, 1], [1, 0]])
+    True
+    """
+    array = symbols(a, "a")
+    square = array.shape[0] == array.shape[1]
+    return square and not any(isinstance(_invert(side), Clash) for side in (array, array.T))
+
+
+def is_vatican(a: ArrayLike | Rectangle) -> bool:
+    """Whether `a` is both Latin and Florentine (the paper's Definition 3).
+
+    >>> qcss.is_vatican(qcss.florentine_rectangle(6))
+    True
+    """
+    return is_latin(a) and is_florentine(a)
+
+
+def require_florentine(a: ArrayLike | Rectangle, name: str) -> Rectangle:
+    """`a` as a Rectangle, or an error that names its clash."""
+    array = symbols(a, name)
+    check.integer(f"the length of {name}", array.shape[1], 2)
+    if clash := find_clash(a):
+        raise ValueError(f"{name} must be Florentine, but {clash} (counting from zero)")
+    return a if isinstance(a, Rectangle) else Rectangle(array)

@@ -1,0 +1,24 @@
+"""A construction that is known to work but has not been carried out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Recipe(NamedTuple):
+    """`build(count)` gives the first `count` of its `rows` rows."""
+
+    rows: int
+    name: str
+    build: Callable[[int], NDArray[Any]]
+
+
+def inverse(permutations: NDArray[Any]) -> NDArray[np.int64]:
+    """Positions from rows of symbols, or the other way round."""
+    out = np.empty(permutations.shape, np.int64)
+    np.put_along_axis(out, permutations.astype(np.intp), np.arange(out.shape[1]), axis=1)
+    return out

@@ -1,0 +1,60 @@
+/* Which vector path this processor runs, and how to compile a function for it. */
+#ifndef QCSS_DISPATCH_H
+#define QCSS_DISPATCH_H
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define QCSS_JOIN_(a, b) a##_##b
+#define QCSS_JOIN(a, b) QCSS_JOIN_(a, b)
+
+#if defined(__GNUC__) || defined(__clang__)
+#define QCSS_INLINE static inline __attribute__((always_inline))
+#define QCSS_AVX2 __attribute__((target("avx2,fma,popcnt")))
+#else
+#define QCSS_INLINE static __forceinline
+#define QCSS_AVX2
+#endif
+
+#if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
+#define QCSS_X86 1
+#include <immintrin.h>
+#if defined(_MSC_VER)
+#include <intrin.h>
+static void qcss_cpuid(int leaf, uint32_t *regs) { __cpuidex((int *)regs, leaf, 0); }
+static uint64_t qcss_xcr0(void) { return _xgetbv(0); }
+#else
+#include <cpuid.h>
+static void qcss_cpuid(int leaf, uint32_t *regs) {
+    __cpuid_count(leaf, 0, regs[0], regs[1], regs[2], regs[3]);
+}
+static uint64_t qcss_xcr0(void) {
+    uint32_t low, high;
+    __asm__ volatile("xgetbv" : "=a"(low), "=d"(high) : "c"(0));
+    return (uint64_t)high << 32 | low;
+}
+#endif
+
+static int qcss_has_avx2(void) {
+    const uint32_t fma_popcnt_osxsave_avx = 1u << 12 | 1u << 23 | 1u << 27 | 1u << 28;
+    uint32_t regs[4];
+    qcss_cpuid(0, regs);
+    if (regs[0] < 7) return 0;
+    qcss_cpuid(1, regs);
+    if ((regs[2] & fma_popcnt_osxsave_avx) != fma_popcnt_osxsave_avx) return 0;
+    if ((qcss_xcr0() & 6) != 6) return 0; /* the system must save the wide registers */
+    qcss_cpuid(7, regs);
+    return regs[1] >> 5 & 1;
+}
+#define QCSS_CHOOSE(name) (qcss_use_avx2() ? &name##_avx2 : &name##_baseline)
+#else
+static int qcss_has_avx2(void) { return 0; }
+#define QCSS_CHOOSE(name) (&name##_baseline)
+#endif
+
+static inline int qcss_use_avx2(void) {
+    const char *forced = getenv("QCSS_SIMD");
+    return !(forced && strcmp(forced, "baseline") == 0) && qcss_has_avx2();
+}
+
+#endif
