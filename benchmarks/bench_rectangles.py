@@ -13,7 +13,13 @@ def main():
     race_header()
     square = yardstick.vatican(1009)
     rival = seconds(lambda: yardstick.is_florentine(square))
-    race("`is_florentine`, 1008 x 1008", lambda: qcss.is_florentine(square), "`is_florentine`", rival, 10)
+    race(
+        "`is_florentine`, 1008 x 1008",
+        lambda: qcss.is_florentine(square),
+        "`is_florentine`",
+        rival,
+        10,
+    )
 
     print()
     header("Work", "Time", "Target")
@@ -23,7 +29,11 @@ def main():
     once = partial(yardstick.best_time, runs=1)
     taken, n = max((once(partial(qcss.florentine_rectangle, n, "best")), n) for n in lengths)
     row(f'`method="best"`, the slowest N up to 20,000 ({n})', show(taken), "1 s")
-    row('`method="best"`, N = 255255', show(once(partial(qcss.florentine_rectangle, 255255, "best"))), "10 s")
+    row(
+        '`method="best"`, N = 255255',
+        show(once(partial(qcss.florentine_rectangle, 255255, "best"))),
+        "10 s",
+    )
     taken, n = max((qcss.search_rectangle(n, 6).seconds, n) for n in range(14, 2001))
     row(f"search for 6 rows, the slowest N from 14 to 2000 ({n})", show(taken), "1 s")
     for n, target in ((21, "10 s"), (25, "10 s"), (48, "")):

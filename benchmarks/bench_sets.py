@@ -24,7 +24,13 @@ def spreading(dtype):
     matrix = s.chips(dtype).reshape(len(s), -1)
     adjoint, signal, name = matrix.conj().T.copy(), s.spread(symbols), np.dtype(dtype).name
     rival = seconds(lambda: symbols @ matrix)
-    race(f"`spread`, 64 blocks, N = 60, {name}", lambda: s.spread(symbols), "matrix product", rival, 15)
+    race(
+        f"`spread`, 64 blocks, N = 60, {name}",
+        lambda: s.spread(symbols),
+        "matrix product",
+        rival,
+        15,
+    )
     rival = seconds(lambda: signal.reshape(64, -1) @ adjoint)
     race(f"`despread`, the same, {name}", lambda: s.despread(signal), "matrix product", rival, 15)
 

@@ -9,7 +9,13 @@ from harness import header, peak_megabytes, race, race_header, row, seconds, sho
 import qcss
 
 RNG = np.random.default_rng(0)
-TARGETS = [(900, 30, 30, 30), (512, 32, 64, 2), (512, 16, 64, 4), (64, 8, 1024, 4), (256, 1, 1023, 2)]
+TARGETS = [
+    (900, 30, 30, 30),
+    (512, 32, 64, 2),
+    (512, 16, 64, 4),
+    (64, 8, 1024, 4),
+    (256, 1, 1023, 2),
+]
 ODD = [(333, 7, 97, 5), (1500, 3, 11, 3), (100, 65, 33, 8), (37, 2, 3001, 6), (2000, 32, 8, 2)]
 
 
@@ -19,7 +25,9 @@ def verifier(phases, q, **options):
 
 def against_blas(work, phases, q, target, blocks=(16, 32, 64, 128), **options):
     chips = yardstick.chips(phases, q)
-    rival = min(yardstick.best_time(lambda b=b: yardstick.delta_by_blas(chips, b), 2) for b in blocks)
+    rival = min(
+        yardstick.best_time(lambda b=b: yardstick.delta_by_blas(chips, b), 2) for b in blocks
+    )
     ours = verifier(phases, q, **options)
     assert math.isclose(ours().delta_max, yardstick.delta_by_blas(chips), abs_tol=1e-6)
     return race(work, ours, "`delta_by_blas`", rival, target)
@@ -55,14 +63,22 @@ def main():
         against_blas(f"random {tuple(shape)}, q = {q}", RNG.integers(0, q, shape), q, 4)
     for q in (2, 8):
         against_blas(f"Golay CCC (64, 64, 1024), q = {q}", golay_ccc(6, 10, q), q, None, (32, 64))
-    against_blas('N = 30, `method="dense"`: 12 million ties', disguised(30), 30, None, method="dense")
+    against_blas(
+        'N = 30, `method="dense"`: 12 million ties', disguised(30), 30, None, method="dense"
+    )
 
     print()
     header("Raw set", "Array", "Time", "Time a phase", "Extra memory")
     for n in (42, 70, 100):
         phases = disguised(n)
         taken, extra = seconds(verifier(phases, n)), peak_megabytes(verifier(phases, n))
-        row(f"N = {n}", f"{phases.nbytes / 1e6:.3g} MB", show(taken), f"{taken / phases.size * 1e9:.2f} ns", f"{extra:.3g} MB")
+        row(
+            f"N = {n}",
+            f"{phases.nbytes / 1e6:.3g} MB",
+            show(taken),
+            f"{taken / phases.size * 1e9:.2f} ns",
+            f"{extra:.3g} MB",
+        )
 
     peak = blas_gflops()
     print(f"\nSingle-precision BLAS: {peak:.0f} GFLOP/s.\n")

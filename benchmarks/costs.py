@@ -23,7 +23,10 @@ def main():
             data = np.random.default_rng(0).integers(0, q, (2, count, flock, n), np.uint8)
             blocks = [Block(np.arange(count) + k * count, data[k]) for k in (0, 1)]
             if engine == "direct":
-                call, model = partial(decide.direct, window, q), general.direct_cost(window, flock, q)
+                call, model = (
+                    partial(decide.direct, window, q),
+                    general.direct_cost(window, flock, q),
+                )
             else:
                 screen = Screen(window, flock, q, flock * n, q == 2, engine)
                 call, model = screen.peaks, screen.pair_cost

@@ -1,6 +1,6 @@
 """Search for rectangles that beat method="best", and add them to the catalogue.
 
-    python benchmarks/frontier.py 8x144 7x63 --timeout 600
+python benchmarks/frontier.py 8x144 7x63 --timeout 600
 """
 
 import argparse
@@ -30,7 +30,7 @@ def orbit_leaders(group, positions):
 
 
 def entry_for(rows, found):
-    """The shortest catalogue entry that gives these rows, up to their order and the symbols' names."""
+    """The shortest entry that gives these rows, up to their order and the symbols' names."""
     rows = np.argsort(rows[0])[rows]
     count, n = rows.shape
     groups = symmetries(count, False) + (symmetries(count // 2, True) if count % 2 == 0 else [])

@@ -31,7 +31,9 @@ def peak_megabytes(call):
 
 
 def show(time_taken):
-    unit, scale = next(u for u in (("s", 1), ("ms", 1e3), ("µs", 1e6)) if u[1] * time_taken >= 1 or u[0] == "µs")
+    unit, scale = next(
+        u for u in (("s", 1), ("ms", 1e3), ("µs", 1e6)) if u[1] * time_taken >= 1 or u[0] == "µs"
+    )
     return f"{time_taken * scale:.3g} {unit}"
 
 

@@ -1,25 +1,46 @@
-"""Build and exactly verify quasi-complementary sequence sets."""
+"""Build and exactly verify quasi-complementary sequence sets.
 
-from qcss._bounds import levenshtein_bound, liu_bound, optimality_factor, welch_bound
-from qcss._info import build_info, get_include
-from qcss._validate import TooLargeError
-from qcss._version import __version__
-from qcss.analysis.correlation import correlation, correlation_counts, lags
-from qcss.analysis.papr import papr
-from qcss.analysis.report import Report
-from qcss.analysis.verify import verify
-from qcss.rectangles.checks import Clash, find_clash, is_florentine, is_latin, is_tuscan, is_vatican
-from qcss.rectangles.construct import florentine_rectangle, florentine_rows
-from qcss.rectangles.rectangle import Rectangle
-from qcss.rectangles.search import SearchResult, search_rectangle
-from qcss.sets.design import Design, NoDesignError, design
-from qcss.sets.families import (
-    florentine_qcss,
-    hadamard_qcss,
-    prime_power_qcss,
-    simplex_qcss,
-    truncated_qcss,
-    zhou_qcss,
-)
-from qcss.sets.peak_power import AlphabetWarning
-from qcss.sets.sequence_set import Code, SequenceSet
+Names load on first use, so that `import qcss` is quick and `qcss.reference` needs no compiled code.
+__init__.pyi lists the same names for type checkers.
+"""
+
+import importlib
+
+from qcss._version import __version__ as __version__
+
+_MODULES = {
+    "_bounds": "levenshtein_bound liu_bound optimality_factor welch_bound",
+    "_info": "build_info get_include",
+    "_validate": "TooLargeError",
+    "analysis.correlation": "correlation correlation_counts lags",
+    "analysis.papr": "papr",
+    "analysis.report": "Report",
+    "analysis.verify": "verify",
+    "io.files": "load load_rectangle save",
+    "rectangles.checks": "Clash find_clash is_florentine is_latin is_tuscan is_vatican",
+    "rectangles.construct": "florentine_rectangle florentine_rows",
+    "rectangles.rectangle": "Rectangle",
+    "rectangles.search": "SearchResult search_rectangle",
+    "sets.design": "Design NoDesignError design",
+    "sets.families": (
+        "florentine_qcss hadamard_qcss prime_power_qcss simplex_qcss truncated_qcss zhou_qcss"
+    ),
+    "sets.peak_power": "AlphabetWarning",
+    "sets.sequence_set": "Code SequenceSet",
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
+_SUBMODULES = ("plot", "reference", "testing")
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name in _SUBMODULES:
+        return importlib.import_module(f"qcss.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'qcss' has no attribute {name!r}")
+    value = globals()[name] = getattr(importlib.import_module(f"qcss.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_SUBMODULES, "__version__"]

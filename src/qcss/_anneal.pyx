@@ -177,12 +177,12 @@ cdef int64_t move(State* s, int64_t x, int64_t j, int64_t gain, uint32_t uphill)
 
 
 cdef int descend(State* s, int64_t budget, uint32_t uphill) except -1 nogil:
-    cdef int64_t slot, x, j, k, gain = 0, work, free = s.width - s.fixed
+    cdef int64_t slot, x, j, _, gain = 0, work, free = s.width - s.fixed
     while s.clashes and s.suspects and budget > 0:
         slot = random_below(&s.random, s.suspects)
         x = s.suspect[slot]
         j = s.fixed + random_below(&s.random, free)
-        for k in range(free):
+        for _ in range(free):
             gain = crowded(s, x, j, s.position[x * s.width + j], 1)
             if gain:
                 break

@@ -395,7 +395,7 @@ def backtrack(
 
 
 def _items(n, stride, centre, places, links):
-    """Lay the link tables out after the place tables, and make a value and its negative one item."""
+    """Put the link tables after the place tables, and make a value and its negative one item."""
     first = places.max() + 1
     links = links + np.array([0, 0, first, first], np.int32)
     pairs = np.vstack([places, links[..., 2:].reshape(-1, 2)])

@@ -45,8 +45,8 @@ def liu_bound(K: int, M: int, N: int) -> float:
 def levenshtein_bound(K: int, M: int, N: int) -> float:
     """The generalised Levenshtein bound, at the best of the step and half-sine windows.
 
-    For weights w of sum 1 on the 2N - 1 shifts, delta^2 >= (K M (N - T) - M^2 N^2 S) / (K - S), where
-    S = sum w^2 and T = sum min(|s - t|, 2N - 1 - |s - t|) w_s w_t. It is never below Welch's.
+    For weights w of sum 1 on the 2N - 1 shifts, delta^2 >= (K M (N - T) - M^2 N^2 S) / (K - S),
+    with S = sum w^2 and T = sum min(|s - t|, 2N - 1 - |s - t|) w_s w_t. It is never below Welch's.
 
     >>> round(qcss.levenshtein_bound(100, 10, 10), 4)
     8.0807

@@ -10,14 +10,19 @@ ctypedef fused phase_t:
     uint32_t
 
 
+cdef inline int checkpoint() except -1 with gil:
+    # Apart from `tick`, whose every call would otherwise take the GIL to release this variable.
+    from qcss import _parallel
+    _parallel.checkpoint()
+    return 0
+
+
 cdef inline int tick(int64_t* spent, int64_t work) except -1 nogil:
     # Every few milliseconds of work, give Ctrl-C and cancellation a chance.
     spent[0] += work
     if spent[0] > (1 << 23):
         spent[0] = 0
-        with gil:
-            from qcss._parallel import checkpoint
-            checkpoint()
+        checkpoint()
     return 0
 
 

@@ -192,10 +192,24 @@ cdef inline void add_differences(
 ) noexcept nogil:
     cdef int64_t t, d, q = judge.q
     cdef Sum total = judge.total
+    if total.size == q:  # every exponent is listed already
+        for t in range(count):
+            d = <int64_t>a[t] - b[t]
+            total.weight[d + (q & (d >> 63))] += 1
+        return
     for t in range(count):
         d = <int64_t>a[t] - b[t]
         add_term(&total, d + (q & (d >> 63)), 1)
     judge.total = total
+
+
+cdef inline void expect(Judge judge, int64_t terms) noexcept nogil:
+    # For a long sum, listing every exponent beforehand is quicker than tracking them.
+    cdef int64_t d
+    if terms >= judge.q:
+        for d in range(judge.q):
+            judge.total.touched[d] = <int32_t>d
+        judge.total.size = judge.q
 
 
 def judge_pairs(
@@ -221,6 +235,7 @@ def judge_pairs(
                     continue
                 if shift == 0 and pairs[p, 2] == pairs[p, 3]:
                     continue
+                expect(judge, flock * (n if judge.period else n - max(shift, -shift)))
                 for wrap in range(2 if judge.period and shift else 1):
                     tau = shift if not wrap else shift + n if shift < 0 else shift - n
                     for s in range(flock):
@@ -244,6 +259,7 @@ def orthogonal_rows(Judge judge not None, const phase_t[:, ::1] rows not None):
             keep[i] = marked < n
             for j in range(i if keep[i] else 0):
                 if keep[j]:
+                    expect(judge, n)
                     add_differences(judge, &rows[i, 0], &rows[j, 0], n)
                     tick(&judge.spent, 8 * n)
                     if not judge.vanishes():

@@ -89,7 +89,7 @@ class Field:
         constant = norm if degree % 2 else int(self.add(0, norm, -1))
         for taps in itertools.product(range(u), repeat=degree - 1):
             scaled = [self.multiply(tap, elements).tolist() for tap in (constant, *taps)]
-            # Run the recurrence until it starts anew, which it does when a power of beta is in GF(u).
+            # The recurrence starts anew when a power of beta is in GF(u).
             terms = [0] * (degree - 1) + [1]
             while any(terms[1 - degree :]):
                 total = 0

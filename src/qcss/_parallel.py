@@ -15,6 +15,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 MAX_WORKERS = 1024
+_BAR_DELAY = 0.5  # seconds
 # Holds the scope that the current thread works for, and nothing between calls.
 _thread = threading.local()
 
@@ -154,5 +155,7 @@ def progress_bar(show: bool, total: float | None, label: str) -> Iterator[Callab
         monitor_interval = 0  # tqdm's monitor thread would outlive the call
 
     layout = "{l_bar}{bar}| {elapsed}<{remaining}" if total else "{desc}: {n_fmt} [{elapsed}]"
-    with Bar(total=total, desc=label, delay=0.5, leave=False, miniters=0, bar_format=layout) as bar:
+    with Bar(
+        total=total, desc=label, delay=_BAR_DELAY, leave=False, miniters=0, bar_format=layout
+    ) as bar:
         yield bar.update

@@ -61,7 +61,7 @@ def choice(name: str, value: object, options: Collection[str]) -> str:
 def numbers(name: str, value: object, kinds: str = "biuf") -> NDArray[Any]:
     """`value` as a non-empty array whose dtype is of one of the kinds."""
     if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
-        raise ValueError(f"{name} must have no masked entries, not {np.ma.count_masked(value)}")
+        raise ValueError(f"{name} must have no masked entries, not {np.sum(value.mask)}")
     try:
         array = np.asarray(value)
     except ValueError:
@@ -81,7 +81,7 @@ def numbers(name: str, value: object, kinds: str = "biuf") -> NDArray[Any]:
 def _raggedness(value: Any) -> str:
     level = [value]
     while level:
-        sizes = {len(item) if np.iterable(item) else 0 for item in level}
+        sizes = {len(list(item)) if np.iterable(item) else 0 for item in level}
         if len(sizes) > 1 or sizes == {0}:
             return f"it has parts of lengths {sorted(sizes)}"
         level = [inner for item in level if not isinstance(item, str) for inner in item]

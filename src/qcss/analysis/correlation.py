@@ -43,7 +43,10 @@ def _by_meetings(a: Code, b: Code) -> NDArray[np.complex128] | None:
     f, g = a._set._source, b._set._source
     if not (isinstance(f, Form) and isinstance(g, Form) and f.same_matrices(g)):
         return None
-    (k, m), (other_k, other_m) = divmod(a._set._codes[0], f.cycle), divmod(b._set._codes[0], g.cycle)
+    (k, m), (other_k, other_m) = (
+        divmod(a._set._codes[0], f.cycle),
+        divmod(b._set._codes[0], g.cycle),
+    )
     mine, theirs, (flock, n) = f.columns[k], g.columns[other_k], a.shape
     order, sizes = theirs.argsort(kind="stable"), np.bincount(theirs, minlength=flock)
     repeats = sizes[mine]
@@ -59,7 +62,7 @@ def _operand(name: str, value: Code | NDArray[Any]) -> _core.Operand:
     if isinstance(value, Code):
         return value._operand or value._make_operand()
     check.refuse_where(name, value, ~np.isfinite(value), "finite numbers")
-    return _core.Operand(np.require(value, np.complex128, "CA"))
+    return _core.Operand(np.require(value, np.complex128, ["C", "A"]))
 
 
 def _general(a: Code | ArrayLike, b: Code | ArrayLike) -> NDArray[np.complex128]:

@@ -60,7 +60,9 @@ def shortlists(screen: Screen, left: Block, right: Block) -> list[Shortlist | No
         if (largest := values.max()) < 0:
             return None
         top = math.sqrt(largest)
-        rows, columns = np.divmod(np.flatnonzero(values >= _threshold(screen, top)), values.shape[1])
+        rows, columns = np.divmod(
+            np.flatnonzero(values >= _threshold(screen, top)), values.shape[1]
+        )
         columns = rows if values is own else columns
         if _all_tie(screen, top):
             kept = [_first(left, right, rows, columns)]
@@ -89,7 +91,7 @@ def finalists(screen: Screen, blocks: list[Block], jobs: list[Job], top: float) 
 def _units(q: int) -> NDArray[np.int64]:
     """One multiplier for each further pair of conjugates."""
     units = np.arange(2, q // 2 + 1)
-    return units[np.gcd(units, q) == 1]
+    return np.extract(np.gcd(units, q) == 1, units)
 
 
 def value_cost(flock: int, n: int, q: int) -> float:
@@ -170,7 +172,11 @@ class _Decider:
             self.settle(some, powers, screen.pair_cost)
 
     def settle_tile(self, rows: slice, columns: slice) -> None:
-        left, right, count = self.left.part(rows), self.right.part(columns), self.screen.window.count
+        left, right, count = (
+            self.left.part(rows),
+            self.right.part(columns),
+            self.screen.window.count,
+        )
         pairs = all_pairs(left, right, 1)
 
         def powers(unit: int) -> Floats:

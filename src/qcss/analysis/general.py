@@ -40,7 +40,9 @@ def block_size(count: int, pair_cost: float, spectra_bytes: int) -> int:
     # Large blocks spread the cost of their transforms; several are needed to share the work.
     shared = count if count * count * pair_cost < 2e6 else -(-count // 4)
     brief = max(32, math.isqrt(int(1e8 / pair_cost)))
-    size = min(512, shared, brief, max(8, min((1 << 28) // spectra_bytes, 32), (1 << 23) // spectra_bytes))
+    size = min(
+        512, shared, brief, max(8, min((1 << 28) // spectra_bytes, 32), (1 << 23) // spectra_bytes)
+    )
     size = -(-count // -(-count // size))
     return -(-size // 16) * 16 if size > 8 else size
 
@@ -85,13 +87,18 @@ def run_direct(
 ) -> Findings:
     count, flock, _ = data.shape
     cost = direct_cost(window, flock, q)
-    size = count if count * count * cost < 2e6 else min(-(-count // 4), 1 + math.isqrt(int(5e7 / cost)))
+    size = (
+        count
+        if count * count * cost < 2e6
+        else min(-(-count // 4), 1 + math.isqrt(int(5e7 / cost)))
+    )
     grid, findings = Grid(data, None, size, resources), Findings()
     with closing(grid.sweep(functools.partial(decide.direct, window, q), "verify")) as results:
         for done, (_, _, found) in enumerate(results, 1):
             findings |= found
             if found.exceeds(limit):
-                return findings | Findings(complete=done == grid.count)
+                findings |= Findings(complete=done == grid.count)
+                break
     return findings
 
 

@@ -32,7 +32,11 @@ def allocate_pair_peaks(count: int) -> Floats:
 
 
 def profiles(
-    measured: Measured, window: Window, by_pair: Floats | None, with_shifts: bool, resources: Resources
+    measured: Measured,
+    window: Window,
+    by_pair: Floats | None,
+    with_shifts: bool,
+    resources: Resources,
 ) -> Floats:
     """Fill the symmetric matrix `by_pair`, if given, and return the peak at each shift."""
     screen = measured.screen(window).precise

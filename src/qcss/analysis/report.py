@@ -38,6 +38,7 @@ class Report:
     complete: bool
     snapped: float | None
     irregular_codes: tuple[int, ...]
+    source: str = field(compare=False)
     zero_zone: int | None = None
     pair_peaks: NDArray[np.float64] | None = field(default=None, compare=False, repr=False)
     shift_peaks: NDArray[np.float64] | None = field(default=None, compare=False, repr=False)
@@ -62,6 +63,7 @@ class Report:
         accuracy = "exact" if self.exact else f"to within {self.tolerance:.1e}"
         kind = "periodic" if self.periodic else "aperiodic"
         lines = [
+            ("source", self.source),
             ("set", f"(K, M, N) = {self.shape}, " + (f"q = {self.q}" if self.q else "unquantised")),
             ("shifts", kind + (f", |tau| < {self.zone}" if self.zone else "")),
             ("delta_max", f"{at_least}{self.delta_max:.12g} ({accuracy})"),

@@ -126,7 +126,9 @@ def runner_for(blocks: Sequence[Block], workers: int | None, executor: Any) -> R
         return Runner(blocks, thread_count(workers))
     from concurrent.futures import ThreadPoolExecutor
 
-    threads = thread_count(workers) if workers else getattr(executor, "_max_workers", thread_count())
+    threads = (
+        thread_count(workers) if workers else getattr(executor, "_max_workers", thread_count())
+    )
     client = getattr(executor, "_client", executor)  # as in Client.get_executor()
     if "distributed" in sys.modules and isinstance(client, sys.modules["distributed"].Client):
         return _DaskRunner(blocks, threads, client)

@@ -34,7 +34,9 @@ class Screen:
     unit: int = 1
 
     @classmethod
-    def cheapest(cls, count: int, window: Window, flock: int, q: int, energy: float, real: bool) -> Screen:
+    def cheapest(
+        cls, count: int, window: Window, flock: int, q: int, energy: float, real: bool
+    ) -> Screen:
         screen = cls(window, flock, q, energy, real)
         if count <= 2 or screen.size > _LONGEST_TILE or screen.size * flock > _LARGEST_TILE:
             return screen.using("pairs")
@@ -66,10 +68,14 @@ class Screen:
         if self.engine == "bits":
             return 0.0
         levels = math.log2(4 * self.window.n)
-        roundings = (36 * levels + 3 * self.flock + 24) * 2.0 ** (-24 if self.engine == "single" else -53)
+        roundings = (36 * levels + 3 * self.flock + 24) * 2.0 ** (
+            -24 if self.engine == "single" else -53
+        )
         relative = roundings / (1 - roundings) if roundings < 0.5 else math.inf
         # Two real codes in one lane have sqrt(2) times the norm; folding adds two errors.
-        return relative * self.energy * (1.5 if self.real else 1) * (2 if self.window.periodic else 1)
+        return (
+            relative * self.energy * (1.5 if self.real else 1) * (2 if self.window.periodic else 1)
+        )
 
     @property
     def pair_cost(self) -> float:
@@ -89,14 +95,19 @@ class Screen:
         roots = _core.roots(max(self.q, 1))
         return roots if self.unit == 1 else roots[np.arange(self.q) * self.unit % self.q]
 
-    def pair_powers(self, left: Block, right: Block, rows: NDArray[Any], columns: NDArray[Any]) -> Floats:
+    def pair_powers(
+        self, left: Block, right: Block, rows: NDArray[Any], columns: NDArray[Any]
+    ) -> Floats:
         """|R|^2 in double precision for some pairs, as (pairs, shifts)."""
         window, n = self.window, self.window.n
         roots = self.roots() if self.q else None
         out = np.empty((len(rows), window.count))
         for power, i, j in zip(out, rows.tolist(), columns.tolist()):
             checkpoint()
-            r = _core.correlate(_core.Operand(left.data[i], roots), _core.Operand(right.data[j], roots))
+            r = _core.correlate(
+                _core.Operand(left.data[i], roots), _core.Operand(right.data[j], roots)
+            )
+            assert r is not None, "the chips have been scaled, so nothing overflows"
             if window.periodic:
                 r[n:] += r[: n - 1]
                 r[: n - 1] = r[n:]

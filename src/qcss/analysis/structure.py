@@ -106,7 +106,10 @@ def looks_promising(source: Patterns, codes: range, pair_cost: float) -> bool:
     counts = np.sort(np.unique(hashes, return_counts=True)[1])
     repeats = np.unique(hashes[0], return_counts=True)[1]
     meetings = float(np.sum(repeats**2.0))
-    cost = len(codes) ** 2 * meetings * (1 if meetings <= 2 * n else 8) + 4 * min(flock, hashes.size) ** 2 * flock
+    cost = (
+        len(codes) ** 2 * meetings * (1 if meetings <= 2 * n else 8)
+        + 4 * min(flock, hashes.size) ** 2 * flock
+    )
     return bool(counts[-flock:].sum() > 0.6 * hashes.size) and cost < len(codes) ** 2 * pair_cost
 
 

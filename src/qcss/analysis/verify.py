@@ -36,7 +36,9 @@ _DENSE_SETUP = 4e5  # nanoseconds
 class _Verifier:
     """One set, and the method chosen for it."""
 
-    def __init__(self, codes: SequenceSet, method: str, window: Window, resources: Resources) -> None:
+    def __init__(
+        self, codes: SequenceSet, method: str, window: Window, resources: Resources
+    ) -> None:
         self.codes, self.resources = codes, resources
         self.structure: structure.Structure | None = None
         source, (count, flock, n) = codes._source, codes.shape
@@ -200,6 +202,7 @@ def verify(
         complete=findings.complete,
         snapped=source.snapped if isinstance(source, Patterns) else None,
         irregular_codes=tuple(regular.irregular.tolist()) if regular else (),
+        source=codes.construction,
         zero_zone=verifier.zero_zone(bool(periodic)) if zero_zone else None,
         pair_peaks=by_pair,
         shift_peaks=by_shift if shift_peaks else None,

@@ -21,7 +21,7 @@ from qcss._parallel import imap
 from qcss.rectangles.symmetry import Symmetry, append_column, symmetries
 
 METHODS = ("auto", "anneal", "backtrack")
-# Backtracking clears a bit set of every place at each step, which stops paying at about this length.
+# Backtracking clears a bit set of every place at each step, which stops paying about here.
 _LONGEST_BACKTRACK = 4096
 _CANDIDATE_BYTES = 1 << 27
 
@@ -140,7 +140,9 @@ def find(
     advance: Callable[[float], object] = lambda _: None,
 ) -> tuple[Rows, str] | None:
     """Search until there are at least `rows` rows, and say how; None if there provably are not."""
-    plans = _fresh_plans(n, rows, method) if start is None else _extension_plans(start, rows, method)
+    plans = (
+        _fresh_plans(n, rows, method) if start is None else _extension_plans(start, rows, method)
+    )
     if method != "anneal" and (not plans or n <= (12 if start is None else 32)):
         plans.append(_proof_plan(n, rows, start))
     counter = itertools.count(seed * 0xD1342543DE82EF95 + 1, 0xA24BAED4963EE407)

@@ -45,7 +45,7 @@ def _invert(array: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]] | Clash:
     if array.min() < 0 or array.max() >= n:
         row, column = np.argwhere((array < 0) | (array >= n))[0]
         return Clash((int(row),), (int(array[row, column]),), None)
-    rows = np.require(array, storage_type(n), "CA")
+    rows = np.require(array, storage_type(n), ["C", "A"])
     positions = np.empty_like(rows)
     if repeat := _core.invert_rows(rows, positions):
         return Clash((repeat[0],), (int(rows[repeat]),), None)

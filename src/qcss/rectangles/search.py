@@ -74,9 +74,9 @@ def search_rectangle(
 ) -> SearchResult:
     """Search for a `rows` x `n` Florentine rectangle, and check what is found.
 
-    `method` is "anneal", "backtrack" or "auto"; `extend` is a rectangle whose rows must be kept. The
-    rectangle depends on the seed, never on `workers`. Beyond six rows, "auto" returns one of the
-    paper's constructions if that is enough.
+    `method` is "anneal", "backtrack" or "auto"; `extend` is a rectangle whose rows must be kept.
+    The rectangle depends on the seed, never on `workers`. Beyond six rows, "auto" returns one of
+    the paper's constructions if that is enough.
 
     >>> result = qcss.search_rectangle(14, 6)
     >>> result.status, result.rectangle.shape

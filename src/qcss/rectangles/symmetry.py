@@ -62,7 +62,7 @@ class Symmetry:
         return [(j, sign * i) for i in range(1, self.width + 1) if i != j for sign in signs]
 
     def acts_freely(self) -> bool:
-        """Whether no element fixes a form; one that did would make every orbit clash with itself."""
+        """Whether no element fixes a form; one that did would make each orbit clash in itself."""
         return all(
             len(self._orbit(form)) == self.order
             for j in range(1, self.width + 1)
@@ -77,7 +77,7 @@ class Symmetry:
         """Number the orbits of forms, each of which gets one table of used values.
 
         Returns `places[j] = (table, table of the negated form)` for the coordinates, and
-        `links[j, k] = (other coordinate, 1 for a sum or -1 for a difference, table, negated table)`.
+        `links[j, k] = (other coordinate, 1 for a sum or -1 for a difference, the two tables)`.
         """
 
         def numbers(form: tuple[int, ...], seen: dict[frozenset[_Form], int]) -> list[int]:

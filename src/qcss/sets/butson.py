@@ -46,7 +46,7 @@ def _conference(order: int) -> NDArray[np.int64]:
     character[0] = 0
     elements = np.arange(field.order)
     matrix = np.ones((order, order), np.int64)
-    for x in elements:
+    for x in range(field.order):
         matrix[1 + x, 1:] = character[field.add(x, elements, -1)]
     matrix[0, 0], matrix[1:, 0] = 0, 1 if order % 4 == 2 else -1
     return matrix

@@ -86,7 +86,9 @@ def _sizes(limits: _Limits, *caps: int) -> range:
     return range(max(2, math.isqrt(limits.users)), min(limits.max_subcarriers, *caps) + 1)
 
 
-def _on_rectangle(family: str, n: int, cycle: int, q: int, best: _Best, **options: Any) -> Design:
+def _on_rectangle(
+    family: str, n: int, cycle: int, q: int, best: _Best, /, **options: Any
+) -> Design:
     if best(n).rows > paper.rule(n).rows:
         options["method"] = "best"
     return Design(family, n, (cycle * best(n).rows, n, n), q, options)
@@ -100,7 +102,9 @@ def _florentine(limits: _Limits, best: _Best) -> Iterator[Design]:
 
 def _hadamard(limits: _Limits, best: _Best) -> Iterator[Design]:
     for n in _sizes(limits, limits.max_length, butson.MAX_ORDER):
-        if q := next((q for q in (2, 4) if q <= limits.max_alphabet and butson.factor_orders(n, q)), 0):
+        if q := next(
+            (q for q in (2, 4) if q <= limits.max_alphabet and butson.factor_orders(n, q)), 0
+        ):
             yield _on_rectangle("hadamard", n, n, q, best, **({"q": 4} if q == 4 else {}))
 
 

@@ -145,7 +145,9 @@ def truncated_qcss(n: int, flock: int | None = None, low_papr: bool = False) -> 
         raise ValueError(f"flock must be one less than a prime, not {flock}")
     q = check.integer("the alphabet lcm(flock, n)", math.lcm(flock, n), high=check.MAX_Q)
     columns = paper.multiples(flock, 1, flock, n)
-    return _finish(Form(f"truncated {flock} x {flock} Vatican square", columns, flock, n, q), low_papr)
+    return _finish(
+        Form(f"truncated {flock} x {flock} Vatican square", columns, flock, n, q), low_papr
+    )
 
 
 def simplex_qcss(

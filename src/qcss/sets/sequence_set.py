@@ -63,7 +63,9 @@ class SequenceSet:
 
     def __init__(self, source: PhaseSource | Chips, codes: range | None = None) -> None:
         if not isinstance(source, (PhaseSource, Chips)):
-            raise TypeError("use SequenceSet.from_phases(array, q) or SequenceSet.from_chips(array)")
+            raise TypeError(
+                "use SequenceSet.from_phases(array, q) or SequenceSet.from_chips(array)"
+            )
         self._source = source
         self._codes = range(source.shape[0]) if codes is None else codes
 
@@ -149,7 +151,9 @@ class SequenceSet:
             raise TypeError(f"out must be of integers that hold {source.q - 1}, not {out.dtype}")
         return self._fill(out, source.dtype)
 
-    def chips(self, dtype: DTypeLike | None = None, out: NDArray[Any] | None = None) -> NDArray[Any]:
+    def chips(
+        self, dtype: DTypeLike | None = None, out: NDArray[Any] | None = None
+    ) -> NDArray[Any]:
         """The (K, M, N) chips as complex128 (the default) or complex64."""
         if out is not None:
             _check_out(out, self.shape)
@@ -326,7 +330,9 @@ class Code:
         phases: NDArray[Any] = self._set.phases(_with_code_axis(out, self.shape))[0]
         return phases if out is None else out
 
-    def chips(self, dtype: DTypeLike | None = None, out: NDArray[Any] | None = None) -> NDArray[Any]:
+    def chips(
+        self, dtype: DTypeLike | None = None, out: NDArray[Any] | None = None
+    ) -> NDArray[Any]:
         """The (M, N) chips; see `SequenceSet.chips`."""
         chips: NDArray[Any] = self._set.chips(dtype, _with_code_axis(out, self.shape))[0]
         return chips if out is None else out
@@ -357,7 +363,9 @@ class Code:
 
     def __repr__(self) -> str:
         alphabet = f", q={self.q}" if self.q else ""
-        return f"<Code {self._set._codes[0]} (M, N)={self.shape}{alphabet}, {self._set.construction}>"
+        return (
+            f"<Code {self._set._codes[0]} (M, N)={self.shape}{alphabet}, {self._set.construction}>"
+        )
 
 
 def as_set(value: SequenceSet | Code | ArrayLike) -> SequenceSet:

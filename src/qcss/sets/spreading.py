@@ -1,4 +1,4 @@
-"""Spreading, despreading and matched filtering: two transforms for a Form, else a matrix product."""
+"""Spreading, despreading and matched filtering: two transforms, or else a matrix product."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ def _blocks(name: str, value: ArrayLike, tail: tuple[int | None, ...]) -> tuple[
         wanted = ", ".join("T" if size is None else str(size) for size in tail)
         raise ValueError(f"{name} must have shape (..., {wanted}), not {array.shape}")
     single = array.dtype.kind in "fc" and np.finfo(array.dtype).bits <= 32
-    blocks = np.require(array, np.complex64 if single else np.complex128, "CA")
+    blocks = np.require(array, np.complex64 if single else np.complex128, ["C", "A"])
     if not np.isfinite(blocks.reshape(-1).view(blocks.real.dtype)).all():
         check.refuse_where(name, array, ~np.isfinite(array), "finite numbers")
     return blocks.reshape(-1, *found), batch

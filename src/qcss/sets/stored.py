@@ -126,7 +126,7 @@ class Chips:
     values: NDArray[np.complex128]
     epsilon: float
     q = None
-    description = "unquantised chips"
+    description: str = "unquantised chips"
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -134,7 +134,9 @@ class Chips:
         return count, flock, n
 
 
-def _snap(chips: NDArray[np.complex128], q: int, tolerance: float) -> tuple[NDArray[Any], int, float]:
+def _snap(
+    chips: NDArray[np.complex128], q: int, tolerance: float
+) -> tuple[NDArray[Any], int, float]:
     """The nearest phases, how many chips from the start are close enough, and how close."""
     phases = np.empty(chips.size, check.unsigned_type(q))
     pairs, roots = (a.view(np.float64).reshape(-1, 2) for a in (chips, _core.roots(q)))
@@ -163,7 +165,8 @@ def _snap_all(chips: NDArray[np.complex128], q: int) -> tuple[NDArray[Any], int,
     if done < chips.size:
         where = tuple(map(int, np.unravel_index(done, chips.shape)))
         raise ValueError(
-            f"chips must lie near roots of unity of order q = {q}, not {chips[where]} at index {where}"
+            f"chips must lie near roots of unity of order q = {q}, "
+            f"not {chips[where]} at index {where}"
         )
     return phases, q, distance
 
@@ -174,7 +177,7 @@ def from_chips(chips: ArrayLike, q: int | None) -> Patterns | Chips:
     single = array.dtype.kind in "fc" and np.finfo(array.dtype).bits <= 32
     found: tuple[NDArray[Any], int, float] | None
     with np.errstate(over="ignore", under="ignore"):
-        values = np.require(array, np.complex128, "CA")
+        values = np.require(array, np.complex128, ["C", "A"])
         if q is not None:
             found = _snap_all(values, check.integer("q", q, 1, check.MAX_Q))
         else:

@@ -1,0 +1,67 @@
+# Each target makes its own virtual environment, and needs only Python, make and a C compiler.
+PYTHON ?= python3
+SOURCES := pyproject.toml setup.py $(shell find src/qcss -type f ! -name '*.pyc' ! -name '*.so')
+KERNEL_TESTS := tests/test_verify.py tests/test_exactness.py tests/test_correlation.py \
+	tests/test_sets.py tests/test_rectangles.py tests/test_families.py
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+
+# $(call environment,folder,what to install). Stale copies in build/lib* would end up in the wheel.
+define environment
+	$(PYTHON) -m venv $(1)
+	rm -rf build/lib* build/temp*
+	$(1)/bin/python -m pip install --quiet $(2)
+endef
+
+.PHONY: demo test lint bench sanitize wheel clean
+
+demo: .venv-demo/installed
+	.venv-demo/bin/qcss generate 100 --raw
+
+test: .venv/installed
+	.venv/bin/python -m pytest -q
+	QCSS_SIMD=baseline .venv/bin/python -m pytest -q $(KERNEL_TESTS)
+
+lint: .venv/installed
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/cython-lint $$(find src tests -name '*.pyx' -o -name '*.pxd')
+	.venv/bin/mypy --strict
+	.venv/bin/python -m mypy.stubtest qcss --mypy-config-file pyproject.toml \
+		--allowlist tests/stubtest_allowlist.txt
+
+bench: .venv/installed
+	for name in benchmarks/bench_*.py; do .venv/bin/python $$name && echo || exit 1; done
+
+# Linux and GCC. Python's own flags include -fwrapv, which would hide signed overflow.
+sanitize: export CFLAGS = $(SANITIZE) -fno-wrapv
+sanitize: export LDFLAGS = $(SANITIZE)
+sanitize: export QCSS_DEBUG = 1
+sanitize:
+	$(call environment,.venv-sanitize,. pytest hypothesis)
+	for path in avx2 baseline; do \
+		QCSS_SIMD=$$path ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc \
+		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
+		.venv-sanitize/bin/python -m pytest -q -s $(KERNEL_TESTS) tests/test_search.py \
+			tests/test_spreading.py || exit 1; \
+	done
+
+# Linux. The wheel is built from the sdist, which shows that the sdist builds by itself.
+wheel:
+	$(call environment,.venv-wheel,build auditwheel patchelf abi3audit twine)
+	rm -rf build/dist wheels/*.whl wheels/*.tar.gz
+	.venv-wheel/bin/python -m build --outdir build/dist
+	PATH="$(CURDIR)/.venv-wheel/bin:$$PATH" auditwheel repair --wheel-dir wheels build/dist/*.whl
+	cp build/dist/*.tar.gz wheels/
+	.venv-wheel/bin/abi3audit --strict wheels/*.whl
+	.venv-wheel/bin/twine check --strict wheels/*.whl wheels/*.tar.gz
+
+clean:
+	rm -rf build .venv .venv-* src/*.egg-info src/qcss/*.so wheels/*.whl wheels/*.tar.gz
+
+.venv/installed: $(SOURCES)
+	$(call environment,.venv,'.[dev]')
+	touch $@
+
+.venv-demo/installed: $(SOURCES)
+	$(call environment,.venv-demo,.)
+	touch $@

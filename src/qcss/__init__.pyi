@@ -1,0 +1,69 @@
+from qcss import plot as plot
+from qcss import reference as reference
+from qcss import testing as testing
+from qcss._bounds import levenshtein_bound, liu_bound, optimality_factor, welch_bound
+from qcss._info import build_info, get_include
+from qcss._validate import TooLargeError
+from qcss._version import __version__ as __version__
+from qcss.analysis.correlation import correlation, correlation_counts, lags
+from qcss.analysis.papr import papr
+from qcss.analysis.report import Report
+from qcss.analysis.verify import verify
+from qcss.io.files import load, load_rectangle, save
+from qcss.rectangles.checks import Clash, find_clash, is_florentine, is_latin, is_tuscan, is_vatican
+from qcss.rectangles.construct import florentine_rectangle, florentine_rows
+from qcss.rectangles.rectangle import Rectangle
+from qcss.rectangles.search import SearchResult, search_rectangle
+from qcss.sets.design import Design, NoDesignError, design
+from qcss.sets.families import (
+    florentine_qcss,
+    hadamard_qcss,
+    prime_power_qcss,
+    simplex_qcss,
+    truncated_qcss,
+    zhou_qcss,
+)
+from qcss.sets.peak_power import AlphabetWarning
+from qcss.sets.sequence_set import Code, SequenceSet
+
+__all__ = [
+    "AlphabetWarning",
+    "Clash",
+    "Code",
+    "Design",
+    "NoDesignError",
+    "Rectangle",
+    "Report",
+    "SearchResult",
+    "SequenceSet",
+    "TooLargeError",
+    "build_info",
+    "correlation",
+    "correlation_counts",
+    "design",
+    "find_clash",
+    "florentine_qcss",
+    "florentine_rectangle",
+    "florentine_rows",
+    "get_include",
+    "hadamard_qcss",
+    "is_florentine",
+    "is_latin",
+    "is_tuscan",
+    "is_vatican",
+    "lags",
+    "levenshtein_bound",
+    "liu_bound",
+    "load",
+    "load_rectangle",
+    "optimality_factor",
+    "papr",
+    "prime_power_qcss",
+    "save",
+    "search_rectangle",
+    "simplex_qcss",
+    "truncated_qcss",
+    "verify",
+    "welch_bound",
+    "zhou_qcss",
+]

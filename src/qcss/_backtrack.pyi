@@ -1,0 +1,17 @@
+import numpy as np
+from numpy.typing import NDArray
+
+def backtrack(
+    position: NDArray[np.int32],
+    n: int,
+    fixed: int,
+    centre: int,
+    places: NDArray[np.int32],
+    links: NDArray[np.int32],
+    seed: int,
+    budget: int,
+    capacity: int,
+    breadth: int,
+    reward: int,
+    sort: bool,
+) -> bool | None: ...

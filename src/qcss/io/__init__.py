@@ -1,0 +1,1 @@
+"""Reading and writing sets and rectangles, one module a format."""

@@ -1,0 +1,50 @@
+"""The paper's objects in plain NumPy, straight from the definitions: slow, and easy to check.
+
+Names and signatures are those of `qcss`. The kernels are tested against this package.
+"""
+
+from qcss.reference.analysis import (
+    Report,
+    correlation,
+    correlation_counts,
+    lags,
+    liu_bound,
+    optimality_factor,
+    verify,
+    welch_bound,
+)
+from qcss.reference.rectangles import (
+    Clash,
+    Rectangle,
+    find_clash,
+    florentine_rectangle,
+    florentine_rows,
+    is_florentine,
+    is_latin,
+    is_tuscan,
+    is_vatican,
+)
+from qcss.reference.sets import Code, SequenceSet, florentine_qcss
+
+__all__ = [
+    "Clash",
+    "Code",
+    "Rectangle",
+    "Report",
+    "SequenceSet",
+    "correlation",
+    "correlation_counts",
+    "find_clash",
+    "florentine_qcss",
+    "florentine_rectangle",
+    "florentine_rows",
+    "is_florentine",
+    "is_latin",
+    "is_tuscan",
+    "is_vatican",
+    "lags",
+    "liu_bound",
+    "optimality_factor",
+    "verify",
+    "welch_bound",
+]

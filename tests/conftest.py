@@ -1,0 +1,44 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import qcss
+
+settings.register_profile("quick", derandomize=True, database=None, deadline=None, max_examples=100)
+settings.load_profile("quick")
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+
+@pytest.fixture(params=["qcss", "reference"])
+def lib(request):
+    """The compiled package and its plain twin, for tests that both must pass."""
+    return qcss if request.param == "qcss" else qcss.reference
+
+
+@pytest.fixture
+def public():
+    """Other people's files, which may not be kept in this project."""
+    beside = Path(__file__).parents[2] / "shared/data/public"
+    folder = Path(os.environ.get("QCSS_PUBLIC_DATA", beside))
+    if not folder.is_dir():
+        pytest.skip("set QCSS_PUBLIC_DATA to the folder of third-party samples")
+    return folder
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def cli(capsys, here):
+    """Run a command in a scratch folder; returns (status, standard output, standard error)."""
+    from qcss.cli import main
+
+    def run(command, *more):
+        return main([*command.split(), *map(str, more)]), *capsys.readouterr()
+
+    return run

@@ -1,0 +1,64 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import qcss
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests/data"
+METHODS = ("auto", "structure", "direct", "dense")
+from_phases = qcss.SequenceSet.from_phases
+from_chips = qcss.SequenceSet.from_chips
+
+
+def random_phases(shape, q, seed=0):
+    return np.random.default_rng(seed).integers(0, q, shape)
+
+
+def random_chips(shape, seed=0):
+    return np.random.default_rng(seed).standard_normal((*shape, 2)).view(complex)[..., 0]
+
+
+def disguised(s, seed=0):
+    """The set's phases, with the codes shuffled and each rotated."""
+    rng = np.random.default_rng(seed)
+    return (s.phases()[rng.permutation(len(s))] + rng.integers(0, s.q, (len(s), 1, 1))) % s.q
+
+
+def golay_ccc(flock_bits, length_bits, q):
+    k, s, t = np.ogrid[: 1 << flock_bits, : 1 << flock_bits, : 1 << length_bits]
+    pairs = (k & t) ^ (s & (t >> (length_bits - flock_bits))) ^ (t & (t >> flock_bits))
+    return (sum(pairs >> bit & 1 for bit in range(length_bits)) * (q // 2) + t) % q
+
+
+def findings(report):
+    return report.delta_max, report.delta_auto, report.delta_cross, report.witness
+
+
+def assert_same_findings(report, expected):
+    assert findings(report)[:3] == pytest.approx(findings(expected)[:3], rel=1e-11, abs=0)
+    assert (report.witness, report.is_perfect) == (expected.witness, expected.is_perfect)
+
+
+def brute_force_delta(chips):
+    """The definition, a shift at a time."""
+    count, _, n = chips.shape
+    worst = 0.0
+    for tau in range(n):
+        a, b = chips[..., : n - tau].reshape(count, -1), chips[..., tau:].reshape(count, -1)
+        r = np.abs(a @ b.conj().T)
+        if tau == 0:
+            np.fill_diagonal(r, 0)
+        worst = max(worst, r.max())
+    return worst
+
+
+def python(code, **options):
+    done = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, timeout=120, **options
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout

@@ -1,0 +1,172 @@
+import multiprocessing
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+
+import pytest
+from helpers import from_phases, python, random_phases
+
+import qcss
+
+PHASES = random_phases((400, 8, 30), 5)
+SET = from_phases(PHASES, 5)
+TIES = qcss.florentine_qcss(16)
+
+
+def test_calls_from_several_threads():
+    sets = [SET, TIES, from_phases(TIES.phases(), 16)] * 4
+    with ThreadPoolExecutor(6) as pool:
+        assert list(pool.map(qcss.verify, sets)) == list(map(qcss.verify, sets))
+
+
+def test_no_thread_outlives_a_call():
+    before = set(threading.enumerate())
+    qcss.verify(SET, workers=4, max_delta=1, progress=True)
+    assert set(threading.enumerate()) <= before
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
+def test_a_forked_pool_after_a_threaded_call():
+    code = """
+import multiprocessing, numpy as np, qcss
+s = qcss.SequenceSet.from_phases(np.random.default_rng(0).integers(0, 5, (400, 8, 30)), 5)
+report = qcss.verify(s, workers=2)
+with multiprocessing.get_context("fork").Pool(2) as pool:
+    print(pool.map(qcss.verify, [s, s]) == [report, report])
+"""
+    assert python(code) == "True\n"
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize(
+    "call",
+    [
+        "verify(big, workers=w)",
+        "verify(big, method='direct', workers=w)",
+        "verify(lazy, workers=w)",
+        "search_rectangle(38, 20, timeout=None, workers=w)",
+    ],
+)
+def test_ctrl_c_ends_a_call_and_the_next_works(call, workers):
+    # Each call would take far longer than the limit below; benchmarks/ measures how soon it ends.
+    code = f"""
+import signal, threading, numpy as np
+from qcss import *
+signal.signal(signal.SIGINT, signal.default_int_handler)
+w, lazy = {workers}, florentine_qcss(7000)
+big = SequenceSet.from_phases(np.random.default_rng(0).integers(0, 5, (60000, 2, 100), "u1"), 5)
+try:
+    print("started", flush=True)
+    {call}
+except KeyboardInterrupt:
+    print(verify(big[:300], workers=2).exact, threading.active_count())
+"""
+    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, text=True) as child:
+        try:
+            assert child.stdout.readline() == "started\n"
+            time.sleep(0.3)
+            child.send_signal(signal.SIGINT)
+            assert child.communicate(timeout=20)[0] == "True 1\n"
+        finally:
+            child.kill()
+
+
+def test_the_progress_bar(capsys, monkeypatch):
+    monkeypatch.setattr("qcss._parallel._BAR_DELAY", 0)
+    qcss.verify(SET)
+    assert capsys.readouterr().err == ""
+    qcss.verify(SET, progress=True)
+    assert "verify:" in capsys.readouterr().err
+
+
+def check_executor(executor):
+    for s, options in (
+        (SET, {}),
+        (SET, {"max_delta": 3}),
+        (TIES, {"method": "dense"}),
+        (SET[:40], {"method": "direct"}),
+    ):
+        assert qcss.verify(s, executor=executor, **options) == qcss.verify(s, **options)
+
+
+def test_standard_executors():
+    with ThreadPoolExecutor(2) as threads:
+        check_executor(threads)
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as processes:
+        check_executor(processes)
+
+
+def test_a_plain_executor_gets_the_data_once_a_worker():
+    class Counting(Executor):
+        sent = 0
+
+        def submit(self, function, *arguments):
+            self.sent += len(pickle.dumps((function, arguments)))
+            future = Future()
+            future.set_result(function(*arguments))
+            return future
+
+    executor = Counting()
+    assert qcss.verify(SET, executor=executor, workers=2) == qcss.verify(SET)
+    assert PHASES.size < executor.sent < 2.1 * PHASES.size
+
+
+@pytest.fixture(scope="module")
+def client():
+    distributed = pytest.importorskip("distributed")
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with (
+        distributed.LocalCluster(
+            n_workers=2, threads_per_worker=1, silence_logs=50, **local
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def test_dask_gets_each_block_once(client, monkeypatch):
+    check_executor(client)
+    sent, submit = [], client.submit
+
+    def counting(function, *arguments, **options):
+        sent.extend(getattr(argument, "nbytes", 0) for argument in arguments)
+        return submit(function, *arguments, **options)
+
+    monkeypatch.setattr(client, "submit", counting)
+    assert qcss.verify(SET, executor=client.get_executor()) == qcss.verify(SET)
+    assert sum(sent) == PHASES.size + 8 * len(SET)
+
+
+def test_dask_from_the_command_line(client, cli):
+    qcss.save("s.npz", SET)
+    assert cli("verify s.npz --json --scheduler", client.scheduler.address) == cli(
+        "verify s.npz --json"
+    )
+
+
+def test_a_dask_worker_dies_midway(client, monkeypatch):
+    s = from_phases(random_phases((3000, 8, 30), 5), 5)
+    futures, submit, killed = [], client.submit, []
+    processes = client.run(os.getpid)
+
+    def killing(*arguments, **options):
+        futures.append(submit(*arguments, **options))
+        if len(futures) == 14:
+            futures[-1].result()
+            killed.append(next(iter(client.who_has(futures[:1]).values()))[0])
+            os.kill(processes[killed[0]], getattr(signal, "SIGKILL", signal.SIGTERM))
+        return futures[-1]
+
+    monkeypatch.setattr(client, "submit", killing)
+    assert qcss.verify(s, executor=client) == qcss.verify(s)
+    assert killed[0] not in client.nthreads()
