@@ -51,4 +51,4 @@ def test_products_of_each_kind_meet_the_definition():
 
 def test_searched_rectangles_are_the_same_everywhere():
     rows = [np.asarray(qcss.florentine_rectangle(n, "search"), "<i8") for n in (14, 38, 123, 2001)]
-    assert hashlib.sha256(b"".join(map(bytes, rows))).hexdigest()[:16] == "PIN"
+    assert hashlib.sha256(b"".join(map(bytes, rows))).hexdigest()[:16] == "49c8428607492678"

@@ -36,7 +36,7 @@ def test_several_files_give_the_worst_status(cli):
 def test_design_lists_commands_that_build_it(cli):
     designs = json.loads(cli("design 200 --max-subcarriers 16 --json")[1])
     lines = cli("design --users 200 --max-subcarriers 16")[1].splitlines()[1:]
-    assert len(designs) == len(lines) == 10
+    assert len(designs) == len(lines) == 6
     for design, line in zip(designs, lines):
         built = json.loads(cli(line.split("qcss")[1], "--json")[1])
         assert all(built[key] == design[key] for key in ("shape", "q", "delta_max", "rho"))

@@ -126,6 +126,8 @@ def client():
         "worker_dashboard_address": "127.0.0.1:0",
     }
     with (
+        # The others wait this long for the worker that a test kills.
+        pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "5s"}),
         distributed.LocalCluster(
             n_workers=2, threads_per_worker=1, silence_logs=50, **local
         ) as cluster,

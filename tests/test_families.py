@@ -72,7 +72,7 @@ def test_larger_prime_powers(u):
 def test_every_prime_power_up_to_1024():
     for u in filter(is_prime_power, range(2, 1025)):
         s = qcss.prime_power_qcss(u, short=u % 3 == 1)
-        assert qcss.verify(s[:: len(s) // 7]).delta_max == u
+        assert qcss.verify(s[:: 1 + len(s) // 7]).delta_max == u
 
 
 def test_every_hadamard_order_that_is_covered_up_to_200():

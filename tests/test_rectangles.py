@@ -31,7 +31,7 @@ def test_each_construction_meets_the_definition(method):
         assert reference.is_florentine(expected[:6])
 
 
-@pytest.mark.parametrize("n", [65534, 65535, 65536 + 2, 255255])
+@pytest.mark.parametrize("n", [65534, 65535, 65540, 255255])
 def test_wide_rectangles(n):
     r = qcss.florentine_rectangle(n)
     assert np.array_equal(r, reference.florentine_rectangle(n))

@@ -1,9 +1,12 @@
+import itertools
+
 import numpy as np
 import pytest
 
 import qcss
 from qcss import reference
 from qcss.rectangles import attempts
+from qcss.rectangles.symmetry import symmetries
 
 
 @pytest.mark.parametrize("n", [*range(6, 41), 63, 64, 65, 128, 1999])
@@ -38,6 +41,20 @@ def test_the_result_depends_on_the_seed_alone(n, rows, method):
     assert reference.is_florentine(results[0])
 
 
+@pytest.mark.parametrize("kernel", ["anneal", "repair", "exhaust"])
+def test_every_kernel_under_every_symmetry(kernel):
+    found = set()
+    for width, mirrored in ((2, True), (3, True), (3, False), (4, False), (5, False)):
+        for group in symmetries(width, mirrored):
+            for n, seed in itertools.product(filter(group.fits, range(10, 17)), range(2)):
+                plan = attempts._Plan(kernel, group, n, np.empty((n, 0), np.int32))
+                rows = plan.run(seed * 0x9E3779B97F4A7C15, 1)
+                if not isinstance(rows, bool):
+                    assert reference.is_florentine(rows), (group.label, n)
+                    found.add((group.label, n % group.order))
+    assert {("central+reverses", 0), ("central+reverses", 1), ("cyclic-3", 1)} <= found
+
+
 def test_seeds_differ():
     assert len({qcss.search_rectangle(50, 6, seed).rectangle for seed in range(3)}) == 3
 
@@ -60,8 +77,6 @@ def test_impossible(n, rows, best):
 
 
 def test_exhaustive_extension_agrees_with_trying_every_row():
-    import itertools
-
     outcomes = set()
     for second in itertools.islice(itertools.permutations(range(5)), 1, None):
         start = [list(range(5)), list(second)]

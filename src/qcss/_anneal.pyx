@@ -238,7 +238,7 @@ def anneal(
     the symbol that the group fixes, or -1.
     """
     cdef State s
-    cdef int64_t orbits = position.shape[0], x, j, k
+    cdef int64_t orbits = position.shape[0], x, j, k, taken
     cdef int64_t tables = np.max(np.asarray(links)[..., 2:]) + 1
     cdef const Link* link
     cdef int solved
@@ -259,10 +259,12 @@ def anneal(
         deal(&s, orbits, centre, &scratch[0])
         for k in range(s.width * s.degree):
             link = s.links + k
-            # Zero is taken by the fixed symbol, and is its own negative in a self-negated table.
-            if centre >= 0 or link.table == link.negated:
+            if link.table == link.negated:  # zero is its own negative, so would be used twice
                 s.used[link.table * s.span + n - 1] = 1
-                s.used[link.negated * s.span + n - 1] = 1
+            if centre >= 0:
+                taken = 2 * centre if link.sign > 0 else n - 1
+                s.used[link.table * s.span + taken] = 1
+                s.used[link.negated * s.span + 2 * n - 2 - taken] = 1
         for x in range(orbits):
             tick(&s.spent, 8 * s.width * s.degree)
             for j in range(fixed, s.width):

@@ -411,7 +411,7 @@ def _items(n, stride, centre, places, links):
     used = entries[:, 0] == entries[:, 1]
     if centre >= 0:
         used[item[places[:, 0] * stride + centre]] = True
-        used[item[np.arange(first, len(negated)) * stride + n - 1]] = True
+        used[item[links[..., 2] * stride + np.where(links[..., 1] > 0, 2 * centre, n - 1)]] = True
     free = np.zeros(len(item), np.uint8)
     free[entries[~used]] = 1
     words = np.packbits(free, bitorder="little").view("<u8").astype(np.uint64)

@@ -273,6 +273,7 @@ cdef object correlate_codes(const qcss_codes* a, const qcss_codes* b, int64_t q)
     cdef uint32_t phases[2][TABLE_PRODUCTS]
     cdef double work[6 * DIRECT_LENGTH + 16]
     cdef Py_buffer view
+    cdef int64_t k
     result = empty(2 * a.n - 1, COMPLEX)
     PyObject_GetBuffer(result, &view, PyBUF_WRITABLE)
     cdef double* out = <double*>view.buf
@@ -286,8 +287,10 @@ cdef object correlate_codes(const qcss_codes* a, const qcss_codes* b, int64_t q)
     else:
         with nogil:
             by_transforms(a, b, out)
-    # Every chip enters shift 0, so one that is not finite shows there.
-    return result if isfinite(out[2 * a.n - 2]) and isfinite(out[2 * a.n - 1]) else None
+    for k in range(4 * a.n - 2):
+        if not isfinite(out[k]):
+            return None
+    return result
 
 
 cdef bint borrow(object array, qcss_codes* codes) except -1:

@@ -71,8 +71,8 @@ def numbers(name: str, value: object, kinds: str = "biuf") -> NDArray[Any]:
     if array.dtype.kind == "O":
         array = np.array(array.tolist())
     if array.dtype.kind not in kinds:
-        wanted = "numbers" if "c" in kinds else "integers"
-        example = array.flat[0]
+        wanted = "numbers" if "c" in kinds or "U" in kinds else "integers"
+        example = next((x for x in array.flat if not isinstance(x, (int, float))), array.flat[0])
         shown = example.item() if isinstance(example, np.generic) else example
         raise TypeError(f"{name} must hold {wanted}, not {array.dtype.name} such as {shown!r:.60}")
     return array

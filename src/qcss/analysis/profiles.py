@@ -38,7 +38,7 @@ def profiles(
     with_shifts: bool,
     resources: Resources,
 ) -> Floats:
-    """Fill the symmetric matrix `by_pair`, if given, and return the peak at each shift."""
+    """Fill the symmetric matrix `by_pair`, if given, and return the peak at each shift, as `lags`."""
     screen = measured.screen(window).precise
     size = block_size(len(measured.data), screen.pair_cost, 16 * screen.size * screen.flock)
     if with_shifts:
@@ -59,4 +59,4 @@ def profiles(
                 by_pair[columns, rows] = by_pair[rows, columns].T
     # Swapping a pair negates its shift.
     mirrored = np.roll(by_shift[::-1], 1 if window.periodic and window.whole else 0)
-    return moduli(np.maximum(by_shift, mirrored))
+    return moduli(np.roll(np.maximum(by_shift, mirrored), -window.behind if window.periodic else 0))

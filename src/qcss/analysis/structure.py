@@ -104,13 +104,13 @@ def looks_promising(source: Patterns, codes: range, pair_cost: float) -> bool:
     sample = source.pattern_of[as_array(codes[:: max(1, len(codes) * n // max(1024, 8 * flock))])]
     hashes = _columns.hash_columns(source.patterns, sample)
     counts = np.sort(np.unique(hashes, return_counts=True)[1])
-    repeats = np.unique(hashes[0], return_counts=True)[1]
-    meetings = float(np.sum(repeats**2.0))
-    cost = (
-        len(codes) ** 2 * meetings * (1 if meetings <= 2 * n else 8)
-        + 4 * min(flock, hashes.size) ** 2 * flock
-    )
-    return bool(counts[-flock:].sum() > 0.6 * hashes.size) and cost < len(codes) ** 2 * pair_cost
+    if counts[-flock:].sum() < 0.6 * hashes.size:
+        return False
+    meetings = np.sum(np.unique(hashes[-1], return_counts=True)[1] ** 2.0)
+    # Rows that are nearly permutations seldom meet twice at a shift, so their codes go by in groups.
+    each_pair = 0 if meetings <= 3 * n else 8 * meetings
+    gram = 4 * min(flock, len(codes) * n) ** 2 * flock
+    return bool(gram < 1e6 + len(codes) ** 2 * (pair_cost - each_pair) and each_pair < pair_cost)
 
 
 def of_patterns(source: Patterns, codes: range) -> Structure | None:

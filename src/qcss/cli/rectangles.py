@@ -32,8 +32,7 @@ def _emit(rectangle: Rectangle, summary: str, options: Options, **more: Any) -> 
 
 
 def _check(options: Options) -> int:
-    with files.reading(options.check, options.variable) as (contents, label):
-        rows = files.table(contents)
+    rows, source = files.load_table(options.check, options.variable)
     clash = find_clash(rows, options.circular, options.tuscan)
     wanted = (
         f"Tuscan-{options.tuscan}"
@@ -54,8 +53,7 @@ def _check(options: Options) -> int:
             if clash
             else wanted + " and Latin" * latin
         )
-        read = "; ".join(contents.notes)
-        print(shared.printable(f"{label} ({read}): {len(rows)} x {rows.shape[1]}, {verdict}"))
+        print(shared.printable(f"{source}\n{len(rows)} x {rows.shape[1]}, {verdict}"))
     return 1 if clash else 0
 
 

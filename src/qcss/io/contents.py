@@ -80,6 +80,12 @@ class Contents:
     is_chips: bool = False  # the spelling shows that these are chips
 
 
+class SeveralArraysError(ValueError):
+    """A file has more than one candidate, listed in `names`."""
+
+    names: tuple[str, ...] = ()
+
+
 def choose_variable(shapes: Mapping[str, tuple[int, ...]], variable: str | None) -> str:
     """The one array of a file that may hold several."""
     arrays = [name for name, shape in shapes.items() if math.prod(shape) > 1 and name != "shape"]
@@ -89,7 +95,9 @@ def choose_variable(shapes: Mapping[str, tuple[int, ...]], variable: str | None)
     if variable is None and not arrays:
         raise ValueError("it holds no array of numbers")
     if variable is None and len(arrays) > 1:
-        raise ValueError(f"it holds several arrays: {listed}; choose with {option('variable')}")
+        error = SeveralArraysError(f"it holds several arrays: {listed}; give {option('variable')}")
+        error.names = tuple(arrays)
+        raise error
     return arrays[0] if variable is None else variable
 
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from qcss import _validate as check
 from qcss.io import atomic, exports, interpret, json_files, matlab, numpy_files, text
-from qcss.io.contents import MAX_VALUES, Contents, Payload, option
+from qcss.io.contents import MAX_VALUES, Contents, Payload, SeveralArraysError, option
 from qcss.rectangles.rectangle import Rectangle, symbols
 from qcss.sets.sequence_set import Code, SequenceSet, as_set
 
@@ -118,7 +118,9 @@ def _reader(path: PathLike, start: bytes) -> _Reader:
 
 
 @contextlib.contextmanager
-def reading(path: PathLike, variable: str | None) -> Iterator[tuple[Contents, str]]:
+def _reading(
+    path: PathLike, variable: str | None, usual: str = ""
+) -> Iterator[tuple[Contents, str]]:
     """A file's contents and its label, which also starts every error raised meanwhile."""
     label = "standard input" if path == "-" else os.fspath(path)
     try:
@@ -126,7 +128,13 @@ def reading(path: PathLike, variable: str | None) -> Iterator[tuple[Contents, st
             stream = raw if path != "-" and raw.seekable() else io.BytesIO(raw.read())
             reader = _reader(path, stream.read(256))
             stream.seek(0)
-            contents = reader(stream, variable)
+            try:
+                contents = reader(stream, variable)
+            except SeveralArraysError as several:
+                if usual not in several.names:
+                    raise
+                stream.seek(0)
+                contents = reader(stream, usual)
         yield contents, label
     except (ValueError, TypeError) as error:
         kind = check.TooLargeError if isinstance(error, MemoryError) else ValueError
@@ -147,9 +155,9 @@ def load_any(
     flock = None if flock is None else check.integer("flock", flock, 1)
     layout = layout and check.choice("layout", layout, interpret.LAYOUTS)
     values = values and check.choice("values", values, ("phases", "chips"))
-    with reading(path, variable) as (contents, label):
+    with _reading(path, variable) as (contents, label):
         if rectangles and contents.header and contents.header.kind == "rectangle":
-            return Rectangle(table(contents), label)
+            return Rectangle(_table(contents), label)
         return interpret.to_set(contents, label, q, flock, layout, values)
 
 
@@ -177,13 +185,19 @@ def load(
     return loaded
 
 
-def table(contents: Contents) -> NDArray[Any]:
+def _table(contents: Contents) -> NDArray[Any]:
     """The contents as zero-based rows, whose symbols may yet be out of range."""
     if contents.header and contents.header.kind != "rectangle":
         raise ValueError("it holds a set, not a rectangle; use load, or qcss verify")
     return symbols(
         interpret.declared(contents) if contents.header else contents.values, "its table"
     )
+
+
+def load_table(path: PathLike, variable: str | None) -> tuple[NDArray[Any], str]:
+    """A rectangle's rows, even if they are no permutations, and how they were read."""
+    with _reading(path, variable, usual="rows") as (contents, label):
+        return _table(contents), f"{label}: {'; '.join(contents.notes)}"
 
 
 def load_rectangle(path: PathLike, variable: str | None = None) -> Rectangle:
@@ -193,5 +207,4 @@ def load_rectangle(path: PathLike, variable: str | None = None) -> Rectangle:
     >>> qcss.load_rectangle("rows.txt").tolist()
     [[0, 1, 2], [0, 2, 1]]
     """
-    with reading(path, variable) as (contents, label):
-        return Rectangle(table(contents), label)
+    return Rectangle(*load_table(path, variable))

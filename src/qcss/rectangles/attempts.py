@@ -60,10 +60,12 @@ class _Plan:
         return outcome is False and not floating
 
 
-def _shapes(rows: int) -> list[tuple[int, bool]]:
+def _shapes(n: int, rows: int) -> list[tuple[int, bool]]:
     """The (width, mirrored) systems worth trying; one more row than asked for is no loss."""
     mirrored = [((rows + 1) // 2, True)] if rows > 2 else []
-    return mirrored + ([(rows, False)] if rows % 2 or rows == 2 else [])
+    # The shortest lengths have no room for reversed rows.
+    plain = [rows] if rows % 2 or rows == 2 else [rows, rows + 1] if n < 14 else []
+    return mirrored + [(width, False) for width in plain]
 
 
 def _kernels(n: int, rows: int, group: Symmetry, method: str) -> list[str]:
@@ -81,7 +83,7 @@ def _kernels(n: int, rows: int, group: Symmetry, method: str) -> list[str]:
 
 def _fresh_plans(n: int, rows: int, method: str) -> list[_Plan]:
     plans = []
-    for width, mirrored in _shapes(rows):
+    for width, mirrored in _shapes(n, rows):
         for group, length in itertools.product(symmetries(width, mirrored), (n, n - 1)):
             # A last column can be appended only where no symbol keeps its column: there, the
             # group reverses all rows at once and has no fixed symbol.

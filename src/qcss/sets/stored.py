@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from dataclasses import dataclass
 from fractions import Fraction
@@ -154,6 +155,8 @@ def _recognise(
         if done == chips.size:
             return phases, q, distance
         stray = complex(chips.flat[done])
+        if not cmath.isfinite(stray):
+            return None
         turn = Fraction(math.atan2(stray.imag, stray.real) / math.tau).limit_denominator(largest)
         if q % turn.denominator == 0 or (q := math.lcm(q, turn.denominator)) > largest:
             return None
