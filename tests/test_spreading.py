@@ -7,6 +7,7 @@ from qcss import reference
 
 SETS = [
     qcss.florentine_qcss(2),
+    qcss.florentine_qcss(7),
     qcss.florentine_qcss(9, low_papr=True),
     qcss.florentine_qcss(10)[95:3:-7],
     qcss.florentine_qcss(99)[90:110],

@@ -28,6 +28,9 @@ cdef extern from "dense.h" nogil:
             const qcss_plan*, const qcss_codes*, int64_t, int64_t, int64_t, int, void*, void*
         ) noexcept nogil
         void (*tile)(const qcss_plan*, const qcss_tile*, void*) noexcept nogil
+        void (*dft)(
+            const qcss_plan*, const void*, void*, int64_t, int64_t, int64_t, int, void*
+        ) noexcept nogil
 
     ctypedef struct qcss_dense:
         qcss_tiler precision[2]

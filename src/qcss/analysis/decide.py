@@ -20,7 +20,6 @@ from qcss.analysis.problem import Block, Findings, Window
 from qcss.analysis.runners import Job
 from qcss.analysis.screen import Floats, Screen, all_pairs
 
-_FEW = 32  # pairs that are quicker to recompute one by one
 _VALUES = 1 << 20  # correlations held at once
 Pairs = tuple[NDArray[Any], ...]
 
@@ -49,6 +48,22 @@ def _first(left: Block, right: Block, rows: NDArray[Any], columns: NDArray[Any])
     return int((np.minimum(i, j) << 32 | np.maximum(i, j)).argmin())
 
 
+def starting_screen(screen: Screen, data: NDArray[Any]) -> Screen:
+    """Skip single precision if the set begins with zeros that it is too coarse to prove."""
+    if screen.engine != "single" or screen.error < 0.25:
+        return screen
+    first = Block(np.arange(2), data[:2])
+    powers = screen.pair_powers(first, first, np.array([0]), np.array([1]))
+    return screen.precise if powers.max() < screen.error**2 else screen
+
+
+def _few(screen: Screen, rows: int, columns: int) -> float:
+    """How many pairs are quicker to recompute one by one than in further passes over the blocks."""
+    # Transforming a code costs about as much as 12 pairs.
+    one_pass = (rows * columns + 12 * (rows + columns)) * screen.using("double").pair_cost
+    return 8 + 2 * one_pass / screen.using("pairs").pair_cost
+
+
 def shortlists(screen: Screen, left: Block, right: Block) -> list[Shortlist | None]:
     """Screen two blocks; returns the shortlists for autocorrelation and cross-correlation."""
     peaks = screen.peaks(left, right)
@@ -69,7 +84,12 @@ def shortlists(screen: Screen, left: Block, right: Block) -> list[Shortlist | No
         elif not screen.q and screen.engine != "single":
             kept = [int(values[rows, columns * (values is not own)].argmax())]
         else:
-            return Shortlist(top, (rows, columns) if values is own or len(rows) <= _FEW else None)
+            return Shortlist(
+                top,
+                (rows, columns)
+                if values is own or len(rows) <= _few(screen, *peaks.shape)
+                else None,
+            )
         return Shortlist(top, (rows[kept], columns[kept]))
 
     return [None if own is None else shortlist(own), shortlist(peaks)]
@@ -96,7 +116,7 @@ def _units(q: int) -> NDArray[np.int64]:
 
 def value_cost(flock: int, n: int, q: int) -> float:
     """Nanoseconds to judge one correlation in integers."""
-    return 60 + 0.7 * flock * n + 4 * min(q, flock * n)
+    return 70 + 1.1 * flock * n + 4 * min(q, flock * n)
 
 
 def _pair_table(left: Block, right: Block, pairs: Pairs) -> NDArray[np.int64]:

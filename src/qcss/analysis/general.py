@@ -114,6 +114,7 @@ def run_dense(
     focus: NDArray[np.int64] | None = None,
 ) -> Findings:
     """Screen every pair of blocks, then decide those that may hold a peak."""
+    screen = decide.starting_screen(screen, data)
     size = block_size(len(data), screen.pair_cost, 8 * screen.size * screen.flock)
     grid, complete = Grid(data, focus, size, resources), True
     # For each kind of correlation, the blocks still in the running.

@@ -85,11 +85,11 @@ class Screen:
         if self.engine == "bits":
             overlap = n if window.periodic else n - window.behind / 2
             words = -(-self.flock // 32) * overlap * (1 if self.q == 2 else 4)
-            return slowdown * window.count * (0.1 * words + 0.5)
+            return 4 + slowdown**2 * window.count * (0.11 * words + 0.5)
         if self.engine == "pairs":
-            return 3000 + slowdown * (self.flock + 2) * n * 0.6 * math.log2(4 * n)
-        cost = slowdown * self.size * (0.085 * self.flock + 0.06 * math.log2(2 * self.size))
-        return cost * (2 if self.engine == "double" else 1) / (2 if self.real else 1)
+            return 15000 + slowdown * (self.flock + 2) * n * 0.9 * math.log2(4 * n)
+        cost = slowdown * self.size * (0.12 * self.flock + 0.13 * math.log2(2 * self.size))
+        return 3 + cost * (2 if self.engine == "double" else 1) / (2 if self.real else 1)
 
     def roots(self) -> NDArray[np.complex128]:
         roots = _core.roots(max(self.q, 1))

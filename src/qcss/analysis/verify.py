@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 METHODS = ("auto", "structure", "direct", "dense")
-_DENSE_SETUP = 4e5  # nanoseconds
+_DENSE_SETUP = 5e5  # nanoseconds
 
 
 class _Verifier:

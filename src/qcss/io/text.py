@@ -16,7 +16,7 @@ from qcss.io.text_rows import Row
 
 _HEADER = re.compile(r"""^[ "']*# qcss((?: \w+=\w+)+)""", re.MULTILINE)
 _END = "# end"
-_NUMBER_LIKE = re.compile(r"""[\s"'(]*(?:[-+.]*\d|[-+]|(?:nan|inf|infinity)\W*$)""", re.IGNORECASE)
+_NUMBER_LIKE = re.compile(r"""[\s"'(]*(?:[-+.]*\d|[-+#]|(?:nan|inf|infinity)\W*$)""", re.IGNORECASE)
 _INDEX_NAMES = ("", "id", "index", "no", "no.", "nr", "row", "user", "code", "sequence")
 
 
@@ -71,7 +71,7 @@ class _Parser:
         return ValueError(f"line {row.line}, column {self.dropped + index + 1}: {problem}")
 
     def drop_margins(self) -> None:
-        """Leave out titles and a header above, and labels or empty columns on the left."""
+        """Leave out titles and a header above, and labels or empty columns at the sides."""
         data = self.data
         count = sum(1 for _ in itertools.takewhile(lambda row: _is_title(row, data[-1]), data))
         # A header of column numbers is plain only with its empty corner, as pandas writes it.
@@ -100,6 +100,15 @@ class _Parser:
                     break
                 self.notes.append("a column of labels skipped")
             self.dropped += 1
+        while (
+            header
+            and len(self.data) > 1
+            and all(
+                len(row.tokens) > self.dropped + 1 and _is_word(row.tokens[-1]) for row in self.data
+            )
+        ):
+            self.notes.append("a column of remarks skipped")
+            self.data = [Row(row.line, row.tokens[:-1]) for row in self.data]
         if self.dropped:
             self.data = [Row(row.line, row.tokens[self.dropped :]) for row in self.data]
 
@@ -138,6 +147,9 @@ class _Parser:
             for token in distinct - signs - bad
         ):
             bad |= signs  # among numbers, a lone dash marks a missing value
+        enclosed = {token for token in distinct if re.fullmatch(r'[ "]*\(.*\)[ "]*', token)}
+        if enclosed != distinct:  # then (1) may be an accountant's -1
+            bad |= {token for token in enclosed if isinstance(known[token], float)}
         for row in self.data:
             if bad and not bad.isdisjoint(row.tokens):
                 index, token = next((i, t) for i, t in enumerate(row.tokens) if t in bad)

@@ -7,7 +7,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-_COMMENT = re.compile(r"""^[ \t]*["']?(?:#|%|//).*|(?:#|%|//).*""", re.MULTILINE)
+# A spreadsheet's #DIV/0! or #### is a bad value, and must not vanish as a comment.
+_MARK = r"(?!#N/?[AV]\b|#[A-Z/0]{3,9}[!?]|#{2,30}[,;\t][-\d])(?:#|%|//|```)"
+_COMMENT = re.compile(rf"""^[ \t]*["']?{_MARK}.*|(?<=[\s,;\]]){_MARK}.*""", re.MULTILINE)
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;]*$', re.MULTILINE)
 # "1 + 2i" as MATLAB shows it is one number, but "1 -2i" as it reads it is two.
 _SPACED_COMPLEX = re.compile(r"(?<=[\d.]) {1,8}([+-]) {1,8}(?=[\d.]*(?:[eE][+-]?\d+)?\*?[ij]\b)")
@@ -87,7 +89,7 @@ def _bracketed(lines: list[str], comments: set[int], nested: bool) -> Iterator[R
 def split(text: str) -> tuple[list[Row], str | None, str]:
     """The rows, the separator (None for spaces or within brackets), and a word for it."""
     comments: set[int] = set()
-    if any(mark in text for mark in ("#", "%", "//")):
+    if any(mark in text for mark in ("#", "%", "//", "```")):
         comments = {i for i, line in enumerate(text.split("\n"), 1) if _COMMENT.match(line)}
         text = _COMMENT.sub("", text)
     if "+ " in text or "- " in text:

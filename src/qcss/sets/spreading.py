@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qcss import _dense, _scatter
+from qcss import _dense, _spreading
 from qcss import _validate as check
 from qcss._parallel import map_spans, spans
 from qcss.sets.form import Form
@@ -20,8 +20,12 @@ if TYPE_CHECKING:
 
 Array = NDArray[Any]
 _ADVICE = "pass fewer blocks at a time, or use a slice of the set"
-# Up to this size one matrix product is quicker than an FFT.
-_MATRIX_DFT = 96
+# Up to this size, a matrix product is quicker than NumPy's FFT for lengths that ours lacks.
+_MATRIX_DFT = 64
+
+
+def _as_reals(array: Array) -> Array:
+    return array.view(array.real.dtype)
 
 
 def _blocks(name: str, value: ArrayLike, tail: tuple[int | None, ...]) -> tuple[Array, Any]:
@@ -33,7 +37,7 @@ def _blocks(name: str, value: ArrayLike, tail: tuple[int | None, ...]) -> tuple[
         raise ValueError(f"{name} must have shape (..., {wanted}), not {array.shape}")
     single = array.dtype.kind in "fc" and np.finfo(array.dtype).bits <= 32
     blocks = np.require(array, np.complex64 if single else np.complex128, ["C", "A"])
-    if not np.isfinite(blocks.reshape(-1).view(blocks.real.dtype)).all():
+    if not np.isfinite(_as_reals(blocks.reshape(-1))).all():
         check.refuse_where(name, array, ~np.isfinite(array), "finite numbers")
     return blocks.reshape(-1, *found), batch
 
@@ -43,7 +47,8 @@ class _Matrix:
 
     def __init__(self, form: Form, size: int, dtype: Any, transpose: bool, conjugate: bool) -> None:
         tables = list(form.butson)
-        if not tables and size <= _MATRIX_DFT:
+        self.smooth = not tables and _dense.smooth_size(size) == size
+        if not tables and not self.smooth and size <= _MATRIX_DFT:
             tables = [np.outer(np.arange(size), np.arange(size)) % size * (form.q // size)]
         factors = [form.roots[table.T if transpose else table].astype(dtype) for table in tables]
         self.factors = [factor.conj() for factor in factors] if conjugate else factors
@@ -51,12 +56,22 @@ class _Matrix:
 
     def apply(self, x: Array, axis: int) -> Array:
         """The product along an axis, which is padded with zeros if it is short."""
-        if not self.factors:
-            fft, norm = (np.fft.fft, "backward") if self.conjugate else (np.fft.ifft, "forward")
-            return np.asarray(fft(x, self.size, axis, norm), x.dtype)  # type: ignore[arg-type]
         if x.shape[axis] < self.size:
-            x = np.concatenate([x, np.zeros_like(x.take([0], axis))], axis)
+            missing = (*x.shape[:axis], self.size - x.shape[axis], *x.shape[axis + 1 :])
+            x = np.concatenate([x, np.zeros(missing, x.dtype)], axis)
         shape, after = x.shape, math.prod(x.shape[axis:])
+        if self.smooth:
+            lines = np.ascontiguousarray(x).reshape(-1, self.size, after // self.size)
+            out = np.empty_like(lines)
+            _spreading.dft(_as_reals(lines), not self.conjugate, _as_reals(out))
+            return out.reshape(shape)
+        if not self.factors:
+            y = (
+                np.fft.fft(x, axis=axis)
+                if self.conjugate
+                else np.fft.ifft(x, None, axis, "forward")
+            )
+            return np.asarray(y, x.dtype)
         for factor in self.factors:
             after //= len(factor)
             if after == 1:
@@ -94,7 +109,7 @@ class _Fast:
             grid[:, self.places] = symbols
         values = np.ascontiguousarray(self.g.apply(grid.reshape(-1, *self.grid), 2))
         sums = np.zeros((len(symbols), *self.form.shape[1:]), symbols.dtype)
-        _scatter.scatter(values.view(sums.real.dtype), self.columns, sums.view(sums.real.dtype))
+        _spreading.scatter(_as_reals(values), self.columns, _as_reals(sums))
         signal = self.h.apply(sums, 1)
         return signal if self.form.twist is None else signal * self.twist
 
@@ -102,12 +117,10 @@ class _Fast:
         """The inner product of each of the signal's columns with each column of u H."""
         return self.h.apply(signal if self.form.twist is None else signal * self.twist.conj(), 1)
 
-    def collect(self, projected: Array, delays: Array) -> Array:
-        """Every user's inner product at the given delays, as (blocks, delays, users)."""
-        blocks, _, width = projected.shape
-        at = self.columns.astype(np.intp) * width + np.arange(self.form.shape[2])
-        values = projected.reshape(blocks, -1).take(at + delays[:, None, None], axis=1)
-        return self.g.apply(values, 3).reshape(blocks, len(delays), -1)[..., self.places]
+    def collect(self, projected: Array, at: Array) -> Array:
+        """(blocks, delays, users) from the flat places at[delay, k, t] in each projected block."""
+        values = projected.reshape(len(projected), -1).take(at, axis=1, mode="clip")
+        return self.g.apply(values, 3).reshape(len(projected), len(at), -1)[..., self.places]
 
 
 def _chunks(codes: SequenceSet, dtype: Any) -> Iterator[tuple[slice, Array]]:
@@ -131,7 +144,7 @@ def spread(codes: SequenceSet, symbols: ArrayLike) -> Array:
             for piece in spans(part.stop - part.start, (1 << 19) // fast.cost):
                 out[part][piece] = fast.spread(blocks[part][piece])
 
-        map_spans(run, len(blocks), fast.cost, fast.workers)
+        map_spans(run, len(blocks), fast.cost // 4, fast.workers)
     else:
         out[...] = 0
         for part, chips in _chunks(codes, blocks.dtype):
@@ -143,14 +156,16 @@ def _correlate_fast(fast: _Fast, padded: Array, out: Array) -> None:
     """Fill out[block, user, delay] for every place at which a code fits into the signal."""
     delays, (_, flock, n) = np.arange(out.shape[2]), fast.form.shape
     scale = out.real.dtype.type(1 / (flock * n))
+    at = fast.columns.astype(np.intp) * padded.shape[2] + np.arange(n)
 
     def run(part: slice) -> None:
         for piece in spans(part.stop - part.start, (1 << 19) // (fast.cost * len(delays))):
-            projected = fast.project(padded[part][piece] * scale)
+            projected = fast.project(padded[part][piece])
             for some in spans(len(delays), (1 << 22) // fast.cost):
-                out[part][piece, :, some] = fast.collect(projected, delays[some]).swapaxes(1, 2)
+                found = fast.collect(projected, at + delays[some, None, None])
+                np.multiply(found.swapaxes(1, 2), scale, out=out[part][piece, :, some])
 
-    map_spans(run, len(padded), fast.cost * len(delays), fast.workers)
+    map_spans(run, len(padded), fast.cost * len(delays) // 4, fast.workers)
 
 
 def despread(codes: SequenceSet, signal: ArrayLike) -> Array:

@@ -48,6 +48,10 @@ typedef struct {
                       int64_t s, int paired, void *spectra, void *work);
     /* `work` holds four scratch rows. */
     void (*tile)(const qcss_plan *, const qcss_tile *, void *work);
+    /* Up to `lanes` plain transforms of complex numbers, `apart` from each other with points
+     * `step` apart. The inverse is not scaled. */
+    void (*dft)(const qcss_plan *, const void *in, void *out, int64_t count, int64_t apart,
+                int64_t step, int inverse, void *work);
 } qcss_tiler;
 
 typedef struct {
@@ -131,7 +135,7 @@ static inline void qcss_make_plan(qcss_plan *plan, int wide, double *roots) {
 #include "dense_body.h"
 #undef TARGET
 static const qcss_dense qcss_dense_baseline = {
-    {{4, transform_f4, tile_f4}, {2, transform_d2, tile_d2}},
+    {{4, transform_f4, tile_f4, dft_f4}, {2, transform_d2, tile_d2, dft_d2}},
     pair_add_d2, pair_finish_d2, pair_direct_d2};
 
 #ifdef QCSS_X86
@@ -151,7 +155,7 @@ static const qcss_dense qcss_dense_baseline = {
 #include "dense_body.h"
 #undef TARGET
 static const qcss_dense qcss_dense_avx2 = {
-    {{8, transform_f8, tile_f8}, {4, transform_d4, tile_d4}},
+    {{8, transform_f8, tile_f8, dft_f8}, {4, transform_d4, tile_d4, dft_d4}},
     pair_add_d4, pair_finish_d4, pair_direct_d4};
 #endif
 

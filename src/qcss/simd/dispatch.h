@@ -10,7 +10,7 @@
 
 #if defined(__GNUC__) || defined(__clang__)
 #define QCSS_INLINE static inline __attribute__((always_inline))
-#define QCSS_AVX2 __attribute__((target("avx2,fma,popcnt")))
+#define QCSS_AVX2 __attribute__((target("avx2,fma")))
 #else
 #define QCSS_INLINE static __forceinline
 #define QCSS_AVX2
@@ -36,12 +36,12 @@ static uint64_t qcss_xcr0(void) {
 #endif
 
 static int qcss_has_avx2(void) {
-    const uint32_t fma_popcnt_osxsave_avx = 1u << 12 | 1u << 23 | 1u << 27 | 1u << 28;
+    const uint32_t fma_osxsave_avx = 1u << 12 | 1u << 27 | 1u << 28;
     uint32_t regs[4];
     qcss_cpuid(0, regs);
     if (regs[0] < 7) return 0;
     qcss_cpuid(1, regs);
-    if ((regs[2] & fma_popcnt_osxsave_avx) != fma_popcnt_osxsave_avx) return 0;
+    if ((regs[2] & fma_osxsave_avx) != fma_osxsave_avx) return 0;
     if ((qcss_xcr0() & 6) != 6) return 0; /* the system must save the wide registers */
     qcss_cpuid(7, regs);
     return regs[1] >> 5 & 1;
