@@ -12,7 +12,7 @@ define environment
 	$(1)/bin/python -m pip install --quiet $(2)
 endef
 
-.PHONY: demo test lint bench sanitize wheel clean
+.PHONY: demo test lint bench sanitize cross wheel clean
 
 demo: .venv-demo/installed
 	.venv-demo/bin/qcss generate 100 --raw
@@ -44,6 +44,14 @@ sanitize:
 		.venv-sanitize/bin/python -m pytest -q -s $(KERNEL_TESTS) tests/test_search.py \
 			tests/test_spreading.py || exit 1; \
 	done
+
+# The C kernels under other compilers. On Debian: clang, gcc-aarch64-linux-gnu and qemu-user.
+CHECK := -std=c99 -O3 -Wall -Werror -Isrc/qcss/simd -Isrc/qcss/include tests/kernels.c -lm -o build/kernels
+cross:
+	mkdir -p build
+	clang $(CHECK) && build/kernels && qemu-x86_64 -cpu Nehalem build/kernels
+	$(CC) -DQCSS_PLAIN_LANES $(CHECK) && QCSS_SIMD=baseline build/kernels
+	aarch64-linux-gnu-gcc -static $(CHECK) && qemu-aarch64 build/kernels
 
 # Linux. The wheel is built from the sdist, which shows that the sdist builds by itself.
 wheel:

@@ -7,6 +7,7 @@ import yardstick
 from harness import header, race, race_header, row, seconds, show
 
 import qcss
+from qcss.rectangles.construct import best_recipes
 
 
 def main():
@@ -24,7 +25,7 @@ def main():
     print()
     header("Work", "Time", "Target")
     # Every length that searches, and the large squares, which are the slowest of the rest.
-    recipes = qcss.rectangles.construct.best_recipes()
+    recipes = best_recipes()
     lengths = [n for n in range(2, 20001) if "search" in recipes(n).name or n > 19900]
     once = partial(yardstick.best_time, runs=1)
     taken, n = max((once(partial(qcss.florentine_rectangle, n, "best")), n) for n in lengths)

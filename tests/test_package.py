@@ -23,7 +23,8 @@ def test_importing_loads_no_extras_and_starts_no_thread():
     code = """
 import sys, threading
 from qcss import *
-print({"scipy", "h5py", "matplotlib", "distributed", "tqdm"} & set(sys.modules), threading.active_count())
+extras = {"scipy", "h5py", "matplotlib", "distributed", "tqdm"}
+print(extras & set(sys.modules), threading.active_count())
 """
     assert python(code) == "set() 1\n"
 
@@ -31,7 +32,8 @@ print({"scipy", "h5py", "matplotlib", "distributed", "tqdm"} & set(sys.modules),
 def test_the_reference_loads_no_compiled_code():
     code = """
 import sys, qcss.reference
-print([name for name, m in sys.modules.items() if name.startswith("qcss") and m.__file__[-3:] != ".py"])
+files = [m.__file__ for name, m in sys.modules.items() if name.startswith("qcss")]
+print([name for name in files if not name.endswith(".py")])
 """
     assert python(code) == "[]\n"
 
@@ -93,7 +95,8 @@ def test_exported_c_headers_compile(here):
 #include "b.h"
 #include "r.h"
 int main(void) {
-    printf("%d %d %d %.17g %d", A_K, A_Q, a_phases[13][2][4], qcss_9____b_chips[13][2][4][1], r_rectangle[3][1]);
+    printf("%d %d %d %.17g %d", A_K, A_Q, a_phases[13][2][4],
+           qcss_9____b_chips[13][2][4][1], r_rectangle[3][1]);
     return 0;
 }
 """)

@@ -149,6 +149,30 @@ def test_errors_say_where(load, content, message):
         load(content)
 
 
+@pytest.mark.parametrize("separator", " ,;\t")
+def test_long_tables_read_in_bulk_as_they_do_line_by_line(separator, monkeypatch):
+    def read(lines):
+        try:
+            contents = text.read(io.BytesIO("\n".join(lines).encode()), None)
+        except ValueError as error:
+            return str(error)
+        return contents.values.tolist(), contents.groups, contents.notes
+
+    rows = ["" if k % 4 == 3 else separator.join([str(k), "-1.5", "2e1"]) for k in range(40)]
+    endings = [
+        "",
+        " ",
+        "1",
+        separator * 2,
+        *(separator.join("11") + separator + x for x in ("-", "1e999", "1,5", "1;")),
+    ]
+    files = [["a title", *rows, ending, rows[0]] for ending in endings]
+    expected = list(map(read, files))
+    for sample in range(10, 70, 9):
+        monkeypatch.setattr("qcss.io.text_table._SAMPLE", sample)
+        assert list(map(read, files)) == expected
+
+
 @settings(max_examples=600)
 @given(
     st.lists(st.sampled_from([*'01-+ ,;\t\n.ie[]()"#x=', "12", "\n\n", "...", "sep="]), max_size=25)

@@ -210,6 +210,11 @@ def test_early_exit(method):
     assert passed.within(full.delta_max)
 
 
+def test_early_exit_from_the_structure():
+    early = qcss.verify(qcss.florentine_qcss(400), max_delta=399)
+    assert (early.delta_max, early.complete, early.within(399)) == (400, False, False)
+
+
 @pytest.mark.parametrize("scale", [1e-140, 0.1, 3, 1e140])
 def test_bounds_follow_the_energy(scale):
     s = qcss.florentine_qcss(6)

@@ -18,7 +18,7 @@ from qcss.sets.source import as_bytes
 Engine = Literal["single", "double", "bits", "pairs"]
 Floats = NDArray[np.float64]
 # Past these sizes, a group's transforms leave the caches or delay Ctrl-C: go pair by pair.
-_LONGEST_TILE, _LARGEST_TILE = 1 << 18, 1 << 24
+_LONGEST_TILE, _LARGEST_TILE = 1 << 18, 1 << 22
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ class Structure:
     own_overlap: int
     irregular: Integers
 
-    def run(self, window: Window, resources: Resources) -> Findings:
+    def run(self, window: Window, limit: float, resources: Resources) -> Findings:
         source, (count, n) = self.source, self.columns.shape
         flock, q, roots = source.shape[1], source.q, source.roots
 
@@ -70,6 +70,8 @@ class Structure:
             for part, found in zip(parts, results):
                 findings |= found
                 advance(part.stop**2 - part.start**2)
+                if found.exceeds(limit):
+                    return findings | Findings(complete=part.stop == count)
         return findings
 
 

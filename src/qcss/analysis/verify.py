@@ -83,7 +83,8 @@ class _Verifier:
     def run(self, window: Window, limit: float) -> Findings:
         findings, focus = Findings(), None
         if self.structure:
-            findings, focus = self.structure.run(window, self.resources), self.structure.irregular
+            findings = self.structure.run(window, limit, self.resources)
+            focus = self.structure.irregular
             if len(focus) == 0:
                 return findings
             if findings.exceeds(limit):

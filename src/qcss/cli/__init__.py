@@ -29,7 +29,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(argv: Sequence[str] | None) -> int:
-    from qcss.cli.shared import BAD_INPUT, complain
+    from qcss.cli.shared import complain
 
     options = _parser().parse_args(argv)
     try:
@@ -42,7 +42,7 @@ def _run(argv: Sequence[str] | None) -> int:
         # The reader has seen enough. Python's own flush at exit must not fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    except BAD_INPUT as error:
+    except Exception as error:  # left alone it would exit with 1, which means a failed check
         complain(error)
         return 2
     return status

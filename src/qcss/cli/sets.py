@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import dataclasses
 import inspect
+import math
 import sys
+import time
 from typing import Any
 
 from qcss import _validate as check
@@ -45,11 +48,16 @@ def _generate(options: Options) -> int:
     """Build a set, verify it, print the report, and save it."""
     if options.output:
         files.output_format(options.output, options.format)
+    began = time.perf_counter()
     codes = checked = _build(options)
     if options.raw:
         assert codes.q is not None
         checked = SequenceSet.from_phases(codes.phases(), codes.q)
     report = verify(checked, workers=options.workers, progress=options.progress)
+    raw = f"{math.prod(codes.shape):,} raw phases of " * options.raw
+    report = dataclasses.replace(
+        report, source=raw + codes.construction, seconds=time.perf_counter() - began
+    )
     if options.output:
         files.save(options.output, codes, options.write, options.format, options.name)
     shown = shared.as_json(report.to_dict()) if options.json else shared.printable(report)
@@ -96,7 +104,7 @@ def _verify(options: Options) -> int:
                 status = max(status, _verify_file(path, options, executor))
             except BrokenPipeError:
                 raise
-            except shared.BAD_INPUT as error:
+            except Exception as error:
                 shared.complain(error)
                 status = 2
     return status

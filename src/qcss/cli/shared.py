@@ -13,7 +13,7 @@ from qcss.io.interpret import LAYOUTS
 from qcss.rectangles.construct import METHODS
 
 Options = argparse.Namespace
-BAD_INPUT = (ValueError, TypeError, IndexError, OSError, MemoryError, ImportError)
+_EXPECTED = (ValueError, TypeError, IndexError, OSError, MemoryError, ImportError, Warning)
 
 
 def printable(text: object) -> str:
@@ -26,6 +26,8 @@ def printable(text: object) -> str:
 def complain(problem: object, level: str = "error") -> None:
     if isinstance(problem, OSError) and problem.filename:
         problem = f"{problem.filename}: {problem.strerror}"
+    elif isinstance(problem, Exception) and not isinstance(problem, _EXPECTED):
+        problem = f"{type(problem).__name__}: {problem}"
     line = " ".join(printable(problem).split()) or type(problem).__name__
     print(f"qcss: {level}: {line}", file=sys.stderr)
 

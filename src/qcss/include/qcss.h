@@ -14,10 +14,10 @@ static inline void qcss_root(int64_t k, int64_t q, double *out) {
     const double quarter_pi = 0.78539816339744830962;
     int64_t octant = 8 * k / q, rest = 8 * k % q;
     double angle = quarter_pi * ((double)(octant & 1 ? q - rest : rest) / (double)q);
-    double near = cos(angle), away = sin(angle);
+    double c = cos(angle), s = sin(angle);
     int steep = (int)((octant + 1) & 2);
-    out[0] = (steep ? away : near) * (octant >= 2 && octant < 6 ? -1.0 : 1.0) + 0.0;
-    out[1] = (steep ? near : away) * (octant >= 4 ? -1.0 : 1.0) + 0.0;
+    out[0] = (steep ? s : c) * (octant >= 2 && octant < 6 ? -1.0 : 1.0) + 0.0;
+    out[1] = (steep ? c : s) * (octant >= 4 ? -1.0 : 1.0) + 0.0;
 }
 
 /* The table of all q roots: 2 q doubles. */

@@ -13,6 +13,7 @@ from qcss._parallel import thread_count
 from qcss.rectangles import paper
 from qcss.rectangles.attempts import find
 from qcss.rectangles.catalogue import catalogue
+from qcss.rectangles.checks import is_florentine
 from qcss.rectangles.products import product
 from qcss.rectangles.recipe import Recipe
 from qcss.rectangles.rectangle import Rectangle
@@ -22,7 +23,7 @@ from qcss.rectangles.singer import ORDERS, singer
 def _six_rows(n: int, count: int) -> NDArray[Any]:
     # The first attempt nearly always succeeds, so further threads would only add work.
     found = find(n, 6, 0, thread_count() if n < 100 else 1)
-    assert found is not None, "six rows exist at every length from 6"
+    assert found is not None and is_florentine(found[0]), "the search must give six valid rows"
     return found[0][:count]
 
 

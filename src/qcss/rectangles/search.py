@@ -75,8 +75,8 @@ def search_rectangle(
     """Search for a `rows` x `n` Florentine rectangle, and check what is found.
 
     `method` is "anneal", "backtrack" or "auto"; `extend` is a rectangle whose rows must be kept.
-    The rectangle depends on the seed, never on `workers`. Beyond six rows, "auto" returns one of
-    the paper's constructions if that is enough.
+    The rectangle depends on the seed, never on `workers`. Beyond six rows, "auto" returns a known
+    construction, but never a catalogue entry, if that is enough.
 
     >>> result = qcss.search_rectangle(14, 6)
     >>> result.status, result.rectangle.shape
@@ -96,8 +96,11 @@ def search_rectangle(
 
     status: Status = "found"
     best = start
-    known = paper.rule(n)
-    if start is None and (rows == 1 or (method == "auto" and 6 < rows <= known.rows)):
+    known = best_recipes()(n)
+    # A recipe that has itself to search could overrun the time limit.
+    known = paper.rule(n) if "search" in known.name else known
+    constructed = 6 < rows <= known.rows and not known.name.startswith("catalogue")
+    if start is None and (rows == 1 or (method == "auto" and constructed)):
         best = _built(known, rows)
     elif rows > n:
         status = "impossible"
@@ -120,12 +123,9 @@ def search_rectangle(
         except TimeoutError:
             status = "timeout"
     if start is None and status != "found":
-        # A recipe that has itself to search could overrun the time limit.
-        recipe = best_recipes()(n)
-        recipe = known if "search" in recipe.name else recipe
-        if best is None or recipe.rows > len(best):
-            best = _built(recipe, min(rows, MAX_ROWS if n > 2048 else n))
-            status = "found" if len(best) >= rows else status
+        if best is None or known.rows > len(best):
+            best = _built(known, min(rows, MAX_ROWS if n > 2048 else n))
+        status = "found" if len(best) >= rows else status
     assert best is not None
     if clash := find_clash(best):
         raise RuntimeError(f"the search returned a rectangle in which {clash}; please report this")

@@ -1,0 +1,120 @@
+/* Checks the C kernels against the definitions without Python, so that other compilers and
+ * processors can run them. Prints the number of failures. See `make cross`. */
+#include <stdio.h>
+
+#include "bits.h"
+#include "dense.h"
+#include "phases.h"
+
+enum { CODES = 11, MOST = 8192 };
+static uint8_t phases[MOST];
+static uint32_t wide[MOST];
+static double roots[512], r[1024], work[1 << 16], spectra[2][1 << 17], twiddles[1024];
+static int32_t slot[512];
+static int failures, checks;
+
+static void expect(double found, double wanted, double tolerance) {
+    checks++;
+    failures += !(fabs(found - wanted) <= tolerance);
+}
+
+/* The largest |R|^2 of codes i and j; leaves R in r. */
+static double peak(int i, int j, int flock, int n, int q) {
+    double top = 0;
+    qcss_correlate(wide + i * flock * n, wide + j * flock * n, flock, n, q, roots, r);
+    for (int k = 0; k < 2 * n - 1; k++) {
+        if (i != j || k != n - 1) top = fmax(top, r[2 * k] * r[2 * k] + r[2 * k + 1] * r[2 * k + 1]);
+    }
+    return top;
+}
+
+static qcss_plan plan_for(int64_t least, int precise) {
+    qcss_plan plan = {qcss_smooth_size(least), 0, {0}, slot, twiddles};
+    qcss_make_plan(&plan, precise, work);
+    return plan;
+}
+
+static void check_tile(int flock, int n, int q, int precise) {
+    const qcss_tiler *tiler = qcss_choose_dense()->precision + precise;
+    const int paired = q == 2, most = tiler->lanes * (1 + paired);
+    const int columns = most < CODES ? most : CODES;
+    const int64_t ids[CODES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10};
+    float narrow[512];
+    double peaks[8 * CODES];
+    for (int k = 0; k < 2 * q; k++) narrow[k] = (float)roots[k];
+    qcss_plan plan = plan_for(2 * n - 1, precise);
+    qcss_codes codes = {phases, 1, precise ? (void *)roots : (void *)narrow, flock, n};
+    for (int s = 0; s < flock; s++) {
+        tiler->transform(&plan, &codes, 0, tiler->lanes, s, paired, spectra[0], work);
+        tiler->transform(&plan, &codes, 0, columns, s, paired, spectra[1], work);
+    }
+    qcss_tile tile = {spectra[0], spectra[1], ids, ids, tiler->lanes, columns, flock,
+                      n - 1, n, 0, paired, CODES, peaks, NULL};
+    tiler->tile(&plan, &tile, work);
+    for (int i = 0; i < tiler->lanes; i++) {
+        for (int j = 0; j < columns; j++) {
+            expect(sqrt(peaks[i * CODES + j]), sqrt(peak(i, j, flock, n, q)), precise ? 1e-11 : 1e-3);
+        }
+    }
+}
+
+static void check_pair(int flock, int n, int q) {
+    const qcss_dense *dense = qcss_choose_dense();
+    const int lanes = dense->precision[1].lanes;
+    double found[1024];
+    qcss_plan plan = plan_for(2 * ((n + lanes - 1) / lanes) - 1, 1);
+    qcss_codes a = {phases, 1, roots, flock, n}, b = {phases + flock * n, 1, roots, flock, n};
+    peak(0, 1, flock, n, q);
+    for (int s = 0; s < flock; s++) dense->pair_add(&plan, &a, &b, s, work);
+    dense->pair_finish(&plan, n, work, found);
+    for (int k = 0; k < 4 * n - 2; k++) expect(found[k], r[k], 1e-11);
+    qcss_choose_phases()->look_up(phases, 2 * flock * n, roots, 1, spectra[0]);
+    dense->pair_direct(spectra[0], spectra[0] + 2 * flock * n, flock, n, work, found);
+    for (int k = 0; k < 4 * n - 2; k++) expect(found[k], r[k], 1e-11);
+}
+
+static void check_bits(int flock, int n, int q) {
+    const int planes = q / 2;
+    const qcss_bit_shape shape = {flock, n, 1, planes, 0, n - 1, n};
+    const int32_t self[QCSS_BIT_LANES] = {-1};
+    uint32_t one[512], group[512 * QCSS_BIT_LANES] = {0};
+    int32_t peaks[QCSS_BIT_LANES];
+    for (int k = 0; k < QCSS_BIT_LANES * flock * n; k++) {
+        const uint32_t p = phases[k], s = k / n % flock;
+        uint32_t *word = group + k % n * planes * QCSS_BIT_LANES + k / n / flock;
+        word[0] |= p >> (planes - 1) << s;
+        if (planes == 2) word[QCSS_BIT_LANES] |= ((p ^ p >> 1) & 1) << s;
+    }
+    for (int w = 0; w < n * planes; w++) one[w] = group[w * QCSS_BIT_LANES];
+    qcss_choose_bits()(&shape, one, group, self, peaks);
+    for (int j = 0; j < QCSS_BIT_LANES; j++) expect(peaks[j], peak(0, j, flock, n, q), 0);
+}
+
+static void check_sums(int size, int n, int q) {
+    uint8_t sum[MOST], difference[MOST];
+    qcss_choose_phases()->add(phases, phases + 1, sum, size, n, q);
+    qcss_choose_phases()->subtract(phases, phases + 1, difference, size, n, q);
+    for (int t = 0; t < size; t++) {
+        expect(sum[t], (phases[t] + phases[1 + t % n]) % q, 0);
+        expect(difference[t], (phases[t] + q - phases[1 + t % n]) % q, 0);
+    }
+}
+
+int main(void) {
+    const int alphabets[] = {2, 4, 7, 256}, lengths[] = {1, 2, 7, 13, 30, 101};
+    for (int a = 0; a < 4; a++) {
+        const int q = alphabets[a];
+        qcss_fill_roots(q, roots);
+        for (int k = 0; k < MOST; k++) wide[k] = phases[k] = (uint8_t)((rand() >> 4) % q);
+        for (int k = 0; k < 12; k++) {
+            const int n = lengths[k / 2], flock = k % 2 ? 5 : 1;
+            check_tile(flock, n, q, 0);
+            check_tile(flock, n, q, 1);
+            check_pair(flock, n, q);
+            check_sums(flock * n, n, q);
+            if (q <= 4) check_bits(flock, n, q);
+        }
+    }
+    printf("%s: %d checks, %d failures\n", qcss_use_avx2() ? "avx2" : "baseline", checks, failures);
+    return failures != 0;
+}
