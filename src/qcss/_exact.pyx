@@ -33,7 +33,7 @@ cdef class Judge:
         for prime in prime_factors(self.q):
             self.steps[self.prime_count] = self.q // prime
             self.prime_count += 1
-        cdef int64_t[:, ::1] weights = np.zeros((4, self.q), np.int64)
+        cdef int64_t[:, ::1] weights = np.zeros((4, self.q + 1), np.int64)
         cdef int32_t[:, ::1] exponents = np.empty((6, self.q + 1), np.int32)
         self.arrays = (roots, weights, exponents)
         self.best.weight, self.best.exponent = &weights[0, 0], &exponents[0, 0]
@@ -46,12 +46,15 @@ cdef class Judge:
         # Move the running sum into `terms`, leaving it empty.
         cdef int64_t k, exponent, size = 0
         cdef int64_t* weight = self.total.weight
+        cdef int64_t* weights = terms.weight
+        cdef int32_t* exponents = terms.exponent
+        cdef const int32_t* touched = self.total.touched
         for k in range(self.total.size):
-            exponent = self.total.touched[k]
-            if weight[exponent]:
-                terms.exponent[size], terms.weight[size] = <int32_t>exponent, weight[exponent]
-                weight[exponent] = 0
-                size += 1
+            exponent = touched[k]
+            # Without a branch, which would be mispredicted; hence the spare entry in `terms`.
+            exponents[size], weights[size] = <int32_t>exponent, weight[exponent]
+            size += weight[exponent] != 0
+            weight[exponent] = 0
         terms.size, self.total.size = size, 0
 
     cdef bint vanishes(self) noexcept nogil:

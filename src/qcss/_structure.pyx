@@ -6,7 +6,7 @@ unity. The sums offered here leave out the factor M.
 
 import numpy as np
 
-from libc.stdint cimport int32_t, int64_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memset
 
 from qcss._common cimport phase_t, tick
@@ -126,6 +126,20 @@ cdef inline int32_t count_meetings(
     return most
 
 
+cdef inline bint never_meet_twice(
+    const phase_t* row, const int32_t* place, int64_t n, uint8_t* seen
+) noexcept nogil:
+    # The common case in a quarter of the memory, for a pattern that has each column once.
+    cdef int64_t u
+    cdef uint32_t shifts = 0
+    memset(seen, 0, 2 * n)
+    for u in range(n):
+        seen[n + u - place[row[u]]] = 1
+    for u in range(n):
+        shifts += <uint8_t>(seen[u] + seen[n + u])
+    return shifts == n
+
+
 def judge_patterns(
     Judge auto not None,
     Judge cross not None,
@@ -149,7 +163,8 @@ def judge_patterns(
     `own_overlap` is the modulus, 0 or 1, of the inner product of two lead rows; -1 to compute it.
     """
     cdef Codes codes
-    cdef int64_t n = columns.shape[1], p, r, t, k, tau, turn, most, first
+    cdef int64_t n = columns.shape[1], p, r, t, k, tau, turn, most, first, second
+    cdef bint permutation
     cdef int32_t[::1] head = np.empty(symbols, np.int32)
     cdef int32_t[::1] following = np.empty(n, np.int32)
     cdef int32_t[::1] count_space = np.empty(2 * n, np.int32)
@@ -165,18 +180,26 @@ def judge_patterns(
     with nogil:
         for r in range(start, stop):
             memset(&head[0], 255, symbols * sizeof(int32_t))
+            permutation = n == symbols and not cross.period
             for t in range(n):
                 following[t] = head[columns[r, t]]
+                permutation &= following[t] < 0
                 head[columns[r, t]] = <int32_t>t
             # A pattern meets itself last, when a large value may already rule out its long sums.
             for p in range(r + 1):
+                first, second = code_at(&codes, starts[p]), code_at(&codes, starts[r])
+                tick(&cross.spent, 4 * n)
+                if (
+                    permutation
+                    and p < r
+                    and not cross.could_win(1, first, second, -n)
+                    and never_meet_twice(&columns[p, 0], &head[0], n, <uint8_t*>&count_space[0])
+                ):
+                    continue
                 most = count_meetings(
                     &columns[p, 0], &head[0], &following[0], n, cross.period, counts, &cross.spent
                 )
-                first = code_at(&codes, starts[p])
-                if p < r and not cross.could_win(
-                    most, first, code_at(&codes, starts[r]), 0 if cross.period else -n
-                ):
+                if p < r and not cross.could_win(most, first, second, 0 if cross.period else -n):
                     continue
                 # Shifts go in the order of witnesses, those with the most meetings first.
                 for turn in range(2):

@@ -49,12 +49,16 @@ def _first(left: Block, right: Block, rows: NDArray[Any], columns: NDArray[Any])
 
 
 def starting_screen(screen: Screen, data: NDArray[Any]) -> Screen:
-    """Skip single precision if the set begins with zeros that it is too coarse to prove."""
-    if screen.engine != "single" or screen.error < 0.25:
+    """Skip single precision if the first codes show ties or zeros that it cannot settle."""
+    if screen.engine != "single" or (len(data) < 256 and screen.error < 0.25):
         return screen
-    first = Block(np.arange(2), data[:2])
-    powers = screen.pair_powers(first, first, np.array([0]), np.array([1]))
-    return screen.precise if powers.max() < screen.error**2 else screen
+    count = min(len(data), 8)
+    first = Block(np.arange(count), data[:count])
+    peaks = screen.peaks(first, first)[np.triu_indices(count, 1)]
+    top = math.sqrt(peaks.max())
+    crowded = np.count_nonzero(peaks >= _threshold(screen, top)) > len(peaks) // 2
+    settled = _all_tie(screen, top) or (screen.q and top + 2 * screen.error < 1)
+    return screen.precise if crowded and not settled else screen
 
 
 def _few(screen: Screen, rows: int, columns: int) -> float:
@@ -75,21 +79,15 @@ def shortlists(screen: Screen, left: Block, right: Block) -> list[Shortlist | No
         if (largest := values.max()) < 0:
             return None
         top = math.sqrt(largest)
-        rows, columns = np.divmod(
-            np.flatnonzero(values >= _threshold(screen, top)), values.shape[1]
-        )
+        # Unquantised chips have no finer test than double precision.
+        final = not screen.q and screen.engine != "single"
+        near = values >= (largest if final else _threshold(screen, top))
+        one = final or _all_tie(screen, top)
+        if not one and values is not own and np.count_nonzero(near) > _few(screen, *peaks.shape):
+            return Shortlist(top, None)
+        rows, columns = np.divmod(np.flatnonzero(near), values.shape[1])
         columns = rows if values is own else columns
-        if _all_tie(screen, top):
-            kept = [_first(left, right, rows, columns)]
-        elif not screen.q and screen.engine != "single":
-            kept = [int(values[rows, columns * (values is not own)].argmax())]
-        else:
-            return Shortlist(
-                top,
-                (rows, columns)
-                if values is own or len(rows) <= _few(screen, *peaks.shape)
-                else None,
-            )
+        kept = [_first(left, right, rows, columns)] if one else slice(None)
         return Shortlist(top, (rows[kept], columns[kept]))
 
     return [None if own is None else shortlist(own), shortlist(peaks)]

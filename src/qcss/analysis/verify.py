@@ -97,10 +97,10 @@ class _Verifier:
         screen = measured.screen(window)
         return findings | general.run_dense(measured.data, screen, limit, self.resources, focus)
 
-    def zero_zone(self, periodic: bool) -> int:
-        """The widest zone without a correlation: bisection, helped by each failure's witness."""
-        n = self.codes.shape[2]
-        clear, most, zone = 0, n, 1
+    def zero_zone(self, periodic: bool, clear: int) -> int:
+        """The widest zone without a correlation, from `clear` up: bisection, led by witnesses."""
+        most = n = self.codes.shape[2]
+        zone = first = clear + 1
         while clear < most:
             window = Window.of(n, periodic, zone)
             peak = self.run(window, 0).peak
@@ -109,7 +109,7 @@ class _Verifier:
                 most = min(tau, n - tau) if periodic else tau
             else:
                 clear = zone
-            zone = most if zone == 1 else (clear + most + 1) // 2
+            zone = most if zone == first else (clear + most + 1) // 2
         return clear
 
     def bound(self, window: Window) -> float | None:
@@ -204,7 +204,9 @@ def verify(
         snapped=source.snapped if isinstance(source, Patterns) else None,
         irregular_codes=tuple(regular.irregular.tolist()) if regular else (),
         source=codes.construction,
-        zero_zone=verifier.zero_zone(bool(periodic)) if zero_zone else None,
+        zero_zone=verifier.zero_zone(bool(periodic), window.ahead if perfect else 0)
+        if zero_zone
+        else None,
         pair_peaks=by_pair,
         shift_peaks=by_shift if shift_peaks else None,
     )

@@ -16,7 +16,7 @@ from qcss import _validate as check
 from qcss._parallel import map_spans
 from qcss.sets.source import Factors, PhaseSource
 
-MAX_LENGTH = 1 << 24
+MAX_LENGTH = 1 << 22
 MAX_CHIPS = 1 << 27
 # How far a chip may lie from a root of unity, and the largest alphabet that can be told at that.
 _DOUBLE, _SINGLE = (2.0**-41, 1 << 16), (2.0**-20, 1 << 10)
