@@ -29,6 +29,12 @@ def _axes(ax: Axes | None) -> Axes:
     return ax or require("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
 
 
+def _whole_ticks(*axes: Any) -> None:
+    locator = require("matplotlib.ticker", "plot").MaxNLocator
+    for axis in axes:
+        axis.set_major_locator(locator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+
+
 def _check_sides(what: str, *sides: int) -> None:
     if max(sides) > _MAX_SIDE:
         raise ValueError(
@@ -40,10 +46,7 @@ def _image(ax: Axes | None, values: Any, label: str | None, **style: Any) -> Axe
     ax = _axes(ax)
     oblong = max(values.shape) > 6 * min(values.shape)
     image = ax.imshow(values, aspect="auto" if oblong else "equal", **style)
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(
-            require("matplotlib.ticker", "plot").MaxNLocator("auto", integer=True, min_n_ticks=1)
-        )
+    _whole_ticks(ax.xaxis, ax.yaxis)
     if label:
         ax.figure.colorbar(image, ax=ax, label=label)
     return ax
@@ -66,9 +69,9 @@ def correlation(
     first, second, _ = report.witness or (0, 0, 0)
     i = first if i is None else i
     j = j if j is not None else second if second != i else (i + 1) % len(codes)
-    curves = {f"code {i} with itself": np.abs(correlate(codes[i], codes[i], periodic))}
+    curves = {f"auto: code {i}": np.abs(correlate(codes[i], codes[i], periodic))}
     if j != i:
-        curves[f"code {i} with code {j}"] = np.abs(correlate(codes[i], codes[j], periodic))
+        curves[f"cross: {i} and {j}"] = np.abs(correlate(codes[i], codes[j], periodic))
     energy = next(iter(curves.values())).max() or 1.0
 
     def scaled(values: Any) -> Any:
@@ -80,14 +83,17 @@ def correlation(
             shifts, scaled(values), marker="." if len(shifts) < 130 else "", lw=1.2, label=label
         )
     if report.bound:
-        label = f"lower bound on the set's peak, {report.bound:.4g}"
+        label = f"bound: {report.bound:.4g}"
         ax.axhline(scaled(report.bound), color="0.25", linestyle="--", lw=1, label=label)
     ax.set(
         xlabel=r"shift $\tau$",
         ylabel=rf"$|R(\tau)|$ in dB, clipped at {_FLOOR_DB}" if db else r"$|R(\tau)|$",
         title=rf"{codes.shape} set, $\delta_{{max}}$ = {report.delta_max:.4g}",
     )
-    ax.legend(loc="upper right", fontsize="small")
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, high + 0.12 * (high - low))  # room for the legend
+    ax.legend(loc="upper center", ncols=3, fontsize="small", frameon=False, columnspacing=1)
+    _whole_ticks(ax.xaxis)
     return ax
 
 
@@ -123,8 +129,9 @@ def rectangle(r: Rectangle | ArrayLike, ax: Axes | None = None) -> Axes:
     labelled = max(rows, n) <= 36
     ax = _image(ax, np.asarray(table), None if labelled else "symbol", interpolation="nearest")
     if labelled:
+        size = min(11, 0.6 * 72 * ax.bbox.width / ax.figure.dpi / n)
         for (i, j), symbol in np.ndenumerate(np.asarray(table)):
-            colour, size = "white" if symbol < 0.55 * n else "black", min(11, 200 / n)
+            colour = "white" if symbol < 0.55 * n else "black"
             ax.text(j, i, str(symbol), ha="center", va="center", color=colour, fontsize=size)
     ax.set(xlabel="column", ylabel="row", title=f"{rows} x {n} rectangle")
     return ax

@@ -1,0 +1,85 @@
+"""Draw the pictures in docs/images, and write the table of docs/rectangles.md."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+import qcss
+
+DOCS = Path(__file__).parents[1] / "docs"
+# Where print has more than the paper's rule: the paper's Table II, and Rosin's CPro1.
+IN_PRINT = {**dict.fromkeys([8, 14, 15, 20, 21, 24, 25, 26, 27], 7), 9: 8, 32: 6}
+LENGTHS = range(2, 129)
+
+
+def rows(n):
+    """The paper's rule, the best that we found in print, and qcss."""
+    paper = qcss.florentine_rows(n)
+    return paper, IN_PRINT.get(n, paper), qcss.florentine_rows(n, "best")
+
+
+def rho(n, count):
+    return qcss.optimality_factor(n * count, n, n, n)
+
+
+def table():
+    best = np.array([qcss.florentine_rows(n, "best") for n in range(6, 1001)])
+    gained = np.count_nonzero(best > [qcss.florentine_rows(n) for n in range(6, 1001)])
+    lines = [
+        f'Of the {len(best)} lengths from 6 to 1000, `"best"` has more rows than the paper at '
+        f"{gained}. It has six rows at {np.sum(best == 6)}, seven at {np.sum(best == 7)} and "
+        f"eight or more at {np.sum(best >= 8)}. These are the lengths up to 128 at which it gains:",
+        "",
+        "| N | Rows: paper | in print | qcss | rho: paper | in print | qcss |",
+        "|---|---|---|---|---|---|---|",
+    ]
+    groups = {}
+    for n in LENGTHS:
+        if rows(n)[2] > rows(n)[0]:
+            groups.setdefault(rows(n), []).append(n)
+    # From three rows on, rho depends on the number of rows alone.
+    for counts, lengths in sorted(groups.items(), key=lambda item: item[0][::-1]):
+        cells = [
+            ", ".join(map(str, lengths)),
+            *counts,
+            *(f"{rho(lengths[0], c):.4f}" for c in counts),
+        ]
+        lines.append("| " + " | ".join(map(str, cells)) + " |")
+    return "\n".join(lines)
+
+
+def draw_rows():
+    figure = Figure((9, 6), 100, layout="constrained")
+    upper, lower = figure.subplots(2, sharex=True)
+    styles = {
+        "the paper's rule": {"marker": "o", "fillstyle": "none", "markersize": 7, "color": "0.55"},
+        "best that we found in print": {"marker": "x", "markersize": 5, "color": "C1"},
+        'qcss, method="best"': {"marker": ".", "color": "C0"},
+    }
+    for counts, (label, style) in zip(zip(*map(rows, LENGTHS)), styles.items()):
+        upper.plot(LENGTHS, counts, linestyle="", label=label, **style)
+        lower.plot(LENGTHS, list(map(rho, LENGTHS, counts)), linestyle="", **style)
+    ticks = [2, 4, 6, 8, 16, 32, 64, 128]
+    upper.set(yscale="log", ylabel="rows (users over N)", yticks=ticks, yticklabels=ticks)
+    upper.minorticks_off()
+    upper.legend(loc="upper left", fontsize="small")
+    lower.set(xlabel="length N", ylabel=r"$\rho$ (1 is optimal)", ylim=(1, None))
+    figure.savefig(DOCS / "images/rows.png")
+
+
+def draw_overview():
+    s, figure = qcss.florentine_qcss(10), Figure((10, 3.7), 100, layout="constrained")
+    left, right = figure.subplots(1, 2, width_ratios=(5, 4))
+    qcss.plot.correlation(s, 23, 47, ax=left)
+    qcss.plot.pair_peaks(s, ax=right)
+    figure.savefig(DOCS / "images/overview.png")
+
+
+if __name__ == "__main__":
+    page = DOCS / "rectangles.md"
+    generated = re.compile(r"(?<=<!-- generated -->\n).*(?=<!-- end -->)", re.DOTALL)
+    page.write_text(generated.sub(table() + "\n", page.read_text()))
+    draw_rows()
+    draw_overview()

@@ -1,0 +1,66 @@
+"""Every example in the manual and in the docstrings."""
+
+import doctest
+import pathlib
+import re
+import shlex
+
+import numpy as np
+import pytest
+from helpers import ROOT
+
+import qcss
+from qcss import testing
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NAMES = {"qcss": qcss, "np": np, "pathlib": pathlib}
+PUBLIC = {name: getattr(qcss, name) for name in qcss.__all__}
+PUBLIC |= {name: getattr(testing, name) for name in testing.__all__}
+
+
+def check_command(cli, command, expected=None):
+    program, *arguments = shlex.split(command)
+    status, out, err = cli("", *arguments)
+    assert (program, status) == ("qcss", 0), err
+    if expected is not None:
+        assert doctest.OutputChecker().check_output(expected, out, doctest.ELLIPSIS), out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples(page, cli):
+    text, names = page.read_text("utf-8"), dict(NAMES)
+    for extra, use in (("matplotlib", "plot"), ("scipy", ".mat ")):
+        if use in text:
+            pytest.importorskip(extra)
+    for language, block in re.findall(r"^```(\w*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        if language == "pycon":
+            test = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
+            assert doctest.DocTestRunner().run(test, out=pytest.fail).attempted
+        elif language == "python":
+            exec(block, names)
+            for name in re.findall(r"def (test_\w+)", block):
+                names[name]()
+        elif language == "console":
+            for step in block.split("$ ")[1:]:
+                check_command(cli, *step.split("\n", 1))
+        elif language == "yaml":
+            check_command(cli, block.split("run: ")[1])
+        else:
+            # Installing and `make` cannot be run from within the tests that they start.
+            assert language == "sh"
+            assert all(line.startswith(("make ", "pip install ")) for line in block.splitlines())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_docstrings(name, here):
+    item = PUBLIC[name]
+    tests = doctest.DocTestFinder().find(item, name, globs=dict(NAMES))
+    attempted = sum(doctest.DocTestRunner().run(test, out=pytest.fail).attempted for test in tests)
+    assert attempted or isinstance(item, type)
+    assert any(name in page.read_text("utf-8") for page in PAGES)
