@@ -48,6 +48,21 @@ def golay_ccc(flock_bits, length_bits, q):
     return (parity * (q // 2) + t) % q
 
 
+def zadoff_chu(n):
+    """Every periodic cross-correlation of this family ties, in a large prime alphabet."""
+    root, t = np.ogrid[1:n, :n]
+    phases = root * (t * (t + 1) // 2) % n
+
+    def by_fft():
+        spectra = np.fft.fft(yardstick.chips(phases, n))
+        return max(abs(np.fft.ifft(spectra[i] * spectra[:i].conj())).max() for i in range(1, n - 1))
+
+    ours = verifier(phases[:, None], n, periodic=True)
+    race(
+        f"periodic Zadoff-Chu, N = {n}: all ties", ours, "NumPy FFT, inexact", seconds(by_fft), None
+    )
+
+
 def blas_gflops():
     a = RNG.standard_normal((2048, 2048), np.float32)
     return 2 * 2048**3 / seconds(lambda: a @ a) / 1e9
@@ -66,6 +81,7 @@ def main():
     against_blas(
         'N = 30, `method="dense"`: 12 million ties', disguised(30), 30, None, method="dense"
     )
+    zadoff_chu(139)
 
     print()
     header("Raw set", "Array", "Time", "Time a phase", "Extra memory")

@@ -149,6 +149,14 @@ def test_dask_gets_each_block_once(client, monkeypatch):
     assert sum(sent) == PHASES.size + 8 * len(SET)
 
 
+def test_dask_results_are_awaited_without_a_timeout(client, monkeypatch):
+    future_type, waits = type(client.submit(int)), []
+    result = future_type.result
+    monkeypatch.setattr(future_type, "result", lambda self, *a: waits.append(a) or result(self, *a))
+    qcss.verify(SET, executor=client)
+    assert set(waits) == {()}
+
+
 def test_dask_from_the_command_line(client, cli):
     qcss.save("s.npz", SET)
     assert cli("verify s.npz --json --scheduler", client.scheduler.address) == cli(

@@ -38,7 +38,7 @@ def profiles(
     with_shifts: bool,
     resources: Resources,
 ) -> Floats:
-    """Fill the symmetric matrix `by_pair`, if given, and return the peak at each shift, as `lags`."""
+    """Fill the matrix `by_pair`, if given, and return the peak at each shift, as `lags` orders."""
     screen = measured.screen(window).precise
     size = block_size(len(measured.data), screen.pair_cost, 16 * screen.size * screen.flock)
     if with_shifts:

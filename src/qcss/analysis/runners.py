@@ -6,6 +6,7 @@ import collections
 import contextlib
 import sys
 from collections.abc import Callable, Generator, Iterable, Sequence
+from concurrent import futures
 from typing import Any
 
 from qcss._parallel import imap, spans, thread_count
@@ -33,11 +34,13 @@ def _in_order(submit: Callable[[Any], Any], items: Iterable[Any], ahead: int) ->
     pending: collections.deque[Any] = collections.deque()
 
     def oldest() -> Any:
-        # Short waits, because Windows delivers Ctrl-C only between them.
-        while not pending[0].done():
-            with contextlib.suppress(TimeoutError):
-                pending[0].result(0.1)
-        return pending.popleft().result()
+        # Windows delivers Ctrl-C only between waits. Dask's futures get no timeout, because it
+        # would cancel a transfer that later results share.
+        while isinstance(pending[0], futures.Future) and not pending[0].done():
+            futures.wait([pending[0]], 0.1)
+        result = pending[0].result()
+        pending.popleft()
+        return result
 
     try:
         for item in items:
@@ -124,13 +127,11 @@ def check_executor(executor: object) -> None:
 def runner_for(blocks: Sequence[Block], workers: int | None, executor: Any) -> Runner:
     if executor is None:
         return Runner(blocks, thread_count(workers))
-    from concurrent.futures import ThreadPoolExecutor
-
     threads = (
         thread_count(workers) if workers else getattr(executor, "_max_workers", thread_count())
     )
     client = getattr(executor, "_client", executor)  # as in Client.get_executor()
     if "distributed" in sys.modules and isinstance(client, sys.modules["distributed"].Client):
         return _DaskRunner(blocks, threads, client)
-    kind = _SharedMemoryRunner if isinstance(executor, ThreadPoolExecutor) else _ShareRunner
+    kind = _SharedMemoryRunner if isinstance(executor, futures.ThreadPoolExecutor) else _ShareRunner
     return kind(blocks, threads, executor)

@@ -109,7 +109,7 @@ def looks_promising(source: Patterns, codes: range, pair_cost: float) -> bool:
     if counts[-flock:].sum() < 0.6 * hashes.size:
         return False
     meetings = np.sum(np.unique(hashes[-1], return_counts=True)[1] ** 2.0)
-    # Rows that are nearly permutations seldom meet twice at a shift, so their codes go by in groups.
+    # Rows that are nearly permutations seldom meet twice at a shift, so codes go by in groups.
     each_pair = 0 if meetings <= 3 * n else 8 * meetings
     gram = 4 * min(flock, len(codes) * n) ** 2 * flock
     return bool(gram < 1e6 + len(codes) ** 2 * (pair_cost - each_pair) and each_pair < pair_cost)
