@@ -58,6 +58,16 @@ def test_checks_agree_with_the_definition(rows, circular, k):
                 assert (gap % n if options.get("circular") else gap) == clash.distance
 
 
+@pytest.mark.parametrize("n", [31, 67, 127, 131, 4099, 9001, 32749, 40009, 70001])
+def test_one_clash_in_long_rows(n):
+    rows = np.outer([1, 2], np.arange(n)) % n
+    assert qcss.is_florentine(rows, circular=True)
+    rows[1, :2] = rows[1, 1::-1]
+    moved = np.subtract(*np.argsort(rows, axis=1))
+    assert qcss.is_florentine(rows) == (len(set(moved)) == n)
+    assert not qcss.is_florentine(rows, circular=True)
+
+
 def test_a_late_clash_in_a_large_square_is_found():
     rows = np.array(qcss.florentine_rectangle(400))
     assert qcss.is_vatican(rows)

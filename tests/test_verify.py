@@ -23,6 +23,7 @@ from qcss import reference
 from qcss.analysis import structure
 from qcss.analysis.problem import Block, Window
 from qcss.analysis.screen import Screen
+from qcss.sets.form import Form
 
 shapes = st.tuples(st.integers(1, 11), st.integers(1, 5), st.integers(1, 20))
 zones = st.none() | st.integers(1, 12)
@@ -155,9 +156,15 @@ def test_colliding_column_hashes_change_nothing(monkeypatch):
     assert findings(qcss.verify(s, method="structure")) == expected
 
 
-def test_a_lazy_set_is_not_taken_on_trust():
-    from qcss.sets.form import Form
+def test_one_double_meeting_among_many_rows_is_found():
+    rows = np.array(qcss.florentine_rectangle(43)[:9], np.uint8)
+    rows[8, [20, 21]] = rows[8, [21, 20]]
+    s = qcss.SequenceSet(Form("swapped", rows, 43, 43, 43))
+    assert qcss.verify(s).delta_max == pytest.approx(brute_force_delta(s.chips()))
+    assert qcss.verify(s).delta_max > 43
 
+
+def test_a_lazy_set_is_not_taken_on_trust():
     rows = np.array([[0, 1, 2, 3], [1, 2, 3, 0]], np.uint8)
     assert qcss.verify(qcss.SequenceSet(Form("bad rows", rows, 4, 4, 4))).delta_max == 12
     skew = (np.zeros((4, 4), np.uint8),)

@@ -1,8 +1,9 @@
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 cdef enum:
     LINE = 512
+    BATCH = 8
 
 ctypedef fused phase_t:
     uint8_t
@@ -47,3 +48,24 @@ cdef inline int64_t repeat_row(
     for k in range(copies):
         memcpy(line + k * n, row, n * sizeof(phase_t))
     return copies * n
+
+
+cdef inline int64_t count_marks(const uint8_t* seen, int64_t n, bint circular) noexcept nogil:
+    # The ones among 2 n bytes; if circular, a pair n apart counts once. Sums stay in 32 byte-wide
+    # lanes for as long as they cannot overflow.
+    cdef uint8_t sums[32]
+    cdef uint8_t both = circular
+    cdef const uint8_t* far = seen + n
+    cdef int64_t k, stop, x = 0, total = 0
+    while x + 32 <= n:
+        memset(sums, 0, 32)
+        stop = min(n, x + 32 * 127)
+        while x + 32 <= stop:
+            for k in range(32):
+                sums[k] += seen[x + k] + far[x + k] - (seen[x + k] & far[x + k] & both)
+            x += 32
+        for k in range(32):
+            total += sums[k]
+    for k in range(x, n):
+        total += seen[k] + far[k] - (seen[k] & far[k] & both)
+    return total

@@ -7,12 +7,12 @@ import numpy as np
 
 from cpython.buffer cimport PyBUF_SIMPLE, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport isfinite
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from qcss cimport kernels
-from qcss._common cimport LINE, phase_t, repeat_row, tick
+from qcss._common cimport BATCH, LINE, count_marks, phase_t, repeat_row, tick
 from qcss._phase_loops cimport qcss_choose_phases, qcss_phase_loops, qcss_use_avx2
 from qcss._transforms cimport (
     QCSS_LINE,
@@ -90,27 +90,26 @@ def invert_rows(const phase_t[:, ::1] rows not None, phase_t[:, ::1] positions n
 cdef inline bint injective(
     const phase_t* a, const phase_t* b, int64_t n, bint circular, uint8_t* seen
 ) noexcept nogil:
-    # Stores alone, then a count: no load waits for a store.
-    cdef int64_t x
+    # Many processors hold a load back until earlier stores have their addresses. So whole words
+    # of n + a - b are loaded in batches, and the marks are counted afterwards.
+    cdef uint64_t moved[BATCH]
+    cdef uint64_t word, mask = <phase_t>(-1)
+    cdef uint64_t bias = 0xFFFFFFFFFFFFFFFFULL // mask * n
+    cdef int64_t k, lane, x = 0, lanes = 8 // sizeof(phase_t)
     cdef uint8_t* middle = seen + n
-    cdef uint32_t total = 0
-    cdef uint8_t part
     memset(seen, 0, 2 * n)
-    for x in range(0, n - 3, 4):
-        middle[<int64_t>a[x] - b[x]] = 1
-        middle[<int64_t>a[x + 1] - b[x + 1]] = 1
-        middle[<int64_t>a[x + 2] - b[x + 2]] = 1
-        middle[<int64_t>a[x + 3] - b[x + 3]] = 1
-    for x in range(n - n % 4, n):
-        middle[<int64_t>a[x] - b[x]] = 1
-    if circular:
-        for x in range(n):
-            total += seen[x] | middle[x]
-    else:
-        for x in range(n):
-            part = seen[x] + middle[x]
-            total += part
-    return total == n
+    while 2 * n <= <int64_t>mask and x + BATCH * lanes <= n:
+        for k in range(BATCH):
+            memcpy(&moved[k], a + x + k * lanes, 8)
+            memcpy(&word, b + x + k * lanes, 8)
+            moved[k] += bias - word
+        for k in range(BATCH):
+            for lane in range(lanes):
+                seen[moved[k] >> (8 * sizeof(phase_t) * lane) & mask] = 1
+        x += BATCH * lanes
+    for k in range(x, n):
+        middle[<int64_t>a[k] - b[k]] = 1
+    return count_marks(seen, n, circular) == n
 
 
 def clashing_rows(

@@ -9,7 +9,7 @@ import numpy as np
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memset
 
-from qcss._common cimport phase_t, tick
+from qcss._common cimport BATCH, count_marks, phase_t, tick
 from qcss._exact cimport Judge, add_term
 
 ctypedef struct Codes:
@@ -130,14 +130,18 @@ cdef inline bint never_meet_twice(
     const phase_t* row, const int32_t* place, int64_t n, uint8_t* seen
 ) noexcept nogil:
     # The common case in a quarter of the memory, for a pattern that has each column once.
-    cdef int64_t u
-    cdef uint32_t shifts = 0
+    cdef int64_t shifts[BATCH]
+    cdef int64_t k, u = 0
     memset(seen, 0, 2 * n)
-    for u in range(n):
-        seen[n + u - place[row[u]]] = 1
-    for u in range(n):
-        shifts += <uint8_t>(seen[u] + seen[n + u])
-    return shifts == n
+    while u + BATCH <= n:
+        for k in range(BATCH):
+            shifts[k] = u + k - place[row[u + k]]
+        for k in range(BATCH):
+            seen[n + shifts[k]] = 1
+        u += BATCH
+    for k in range(u, n):
+        seen[n + k - place[row[k]]] = 1
+    return count_marks(seen, n, False) == n
 
 
 def judge_patterns(

@@ -38,7 +38,7 @@ def direct_cost(window: Window, flock: int, q: int) -> float:
 def block_size(count: int, pair_cost: float, spectra_bytes: int) -> int:
     """Codes a block. It depends on the problem alone, so that every run makes the same jobs."""
     # Large blocks spread the cost of their transforms; several are needed to share the work.
-    shared = count if count * count * pair_cost < 2e6 else -(-count // 4)
+    shared = count if count * count * pair_cost < 2e6 else -(-count // (2 if count < 256 else 4))
     brief = max(32, math.isqrt(int(1e8 / pair_cost)))
     size = min(
         512, shared, brief, max(8, min((1 << 28) // spectra_bytes, 32), (1 << 23) // spectra_bytes)
