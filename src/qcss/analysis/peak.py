@@ -26,7 +26,8 @@ def _first_root(q: int, bits: int) -> tuple[int, int]:
     one = 1 << bits
     z = tuple(int(f(math.tau / q) * 2.0**60) << (bits - 60) for f in (math.cos, math.sin))
     root = (z[0], z[1])
-    for _ in range(bits.bit_length() - 2):
+    # At least 28 bits are good beyond those that q costs, and each step doubles them.
+    for _ in range((bits // 28).bit_length()):
         re, im = _power(root, q, bits)
         root = _times(root, (one - (re - one) // q, -(im // q)), bits)
     return root

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import math
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -54,7 +55,7 @@ class Screen:
         """The same in double precision."""
         return self if self.engine == "pairs" else self.using("double")
 
-    @property
+    @functools.cached_property
     def size(self) -> int:
         """The length of the transforms."""
         n = self.window.n
@@ -62,7 +63,7 @@ class Screen:
             return _dense.smooth_size(n + self.window.ahead - 1)
         return n if _dense.smooth_size(n) == n else _dense.smooth_size(2 * n - 1)
 
-    @property
+    @functools.cached_property
     def error(self) -> float:
         """A bound on the error of |R|; docs/verification.md derives it."""
         if self.engine == "bits":

@@ -3,22 +3,28 @@
 #include "fft_body.h"
 #define ROWS (LANES < 4 ? LANES : 4)
 
-/* Copies `count` chips, `stride` apart, into one lane of the transform's input. */
+/* Fills points [start, stop) of the transform's input: lane l of point t takes the chip at
+ * first + l apart + t step. If paired, real chips fill the imaginary parts as further lanes. */
 TARGET QCSS_INLINE void NAME(feed)(const qcss_plan *plan, const qcss_codes *codes, int64_t first,
-                                   int64_t stride, int64_t count, int real_only, REAL *lane) {
+                                   int64_t apart, int64_t step, int64_t start, int64_t stop,
+                                   int count, int paired, REAL *__restrict x) {
     const REAL *roots = (const REAL *)codes->roots;
-#define FEED(chip, imaginary) \
-    for (int64_t t = 0, at = first; t < count; t++, at += stride) { \
-        REAL *to = lane + (int64_t)plan->slot[t] * POINT; \
-        to[0] = (REAL)(chip)[0]; \
-        if (imaginary) to[LANES] = (REAL)(chip)[1]; \
+    const void *data = codes->data;
+#define FEED(chip) \
+    for (int64_t t = start; t < stop; t++) { \
+        REAL *point = x + (int64_t)plan->slot[t] * POINT; \
+        for (int lane = 0; lane < count; lane++) { \
+            const int64_t at = first + lane * apart + t * step; \
+            point[lane] = (REAL)(chip)[0]; \
+            if (!paired) point[lane + LANES] = (REAL)(chip)[1]; \
+        } \
     }
-#define FEED_PHASES(type) FEED(roots + 2 * (int64_t)((const type *)codes->data)[at], !real_only)
+#define FEED_PHASES(type) FEED(roots + 2 * (int64_t)((const type *)data)[at])
     switch (codes->itemsize) {
     case 1: FEED_PHASES(uint8_t) break;
     case 2: FEED_PHASES(uint16_t) break;
     case 4: FEED_PHASES(uint32_t) break;
-    default: FEED((const double *)codes->data + 2 * at, !real_only)
+    default: FEED((const double *)data + 2 * at)
     }
 #undef FEED
 #undef FEED_PHASES
@@ -26,12 +32,14 @@ TARGET QCSS_INLINE void NAME(feed)(const qcss_plan *plan, const qcss_codes *code
 
 TARGET static void NAME(transform)(const qcss_plan *plan, const qcss_codes *codes, int64_t first,
                                    int64_t count, int64_t s, int paired, void *spectra, void *work) {
+    const int64_t n = codes->n, apart = codes->flock * n, start = first * apart + s * n;
     REAL *x = (REAL *)work, *out = (REAL *)spectra + s * POINT;
     memset(x, 0, plan->size * POINT * sizeof(REAL));
-    for (int64_t lane = 0; lane < count; lane++) {
-        int64_t start = ((first + lane) * codes->flock + s) * codes->n;
-        NAME(feed)(plan, codes, start, 1, codes->n, paired, x + lane);
-    }
+    /* With constant counts, the compiler gathers each point in registers. */
+    if (paired && count == POINT) NAME(feed)(plan, codes, start, apart, 1, 0, n, POINT, 1, x);
+    else if (paired && count == LANES) NAME(feed)(plan, codes, start, apart, 1, 0, n, LANES, 1, x);
+    else if (count == LANES) NAME(feed)(plan, codes, start, apart, 1, 0, n, LANES, 0, x);
+    else NAME(feed)(plan, codes, start, apart, 1, 0, n, (int)count, paired, x);
     NAME(fft)(plan, x, plan->stages);
     for (int64_t f = 0; f < plan->size; f++) {
         COMPLEX z = NAME(get)(x + f * POINT);
@@ -176,10 +184,10 @@ TARGET static void NAME(tile)(const qcss_plan *plan, const qcss_tile *tile, void
 /* Lane l takes chips l, l + LANES, ..., so that a single sequence fills the vectors. */
 TARGET static void NAME(split)(const qcss_plan *plan, const qcss_codes *codes, int64_t s, REAL *x) {
     memset(x, 0, plan->size * POINT * sizeof(REAL));
-    for (int64_t lane = 0; lane < LANES && lane < codes->n; lane++) {
-        int64_t count = (codes->n - lane + LANES - 1) / LANES;
-        NAME(feed)(plan, codes, s * codes->n + lane, LANES, count, 0, x + lane);
-    }
+    const int64_t first = s * codes->n, full = codes->n / LANES;
+    const int rest = (int)(codes->n % LANES);
+    NAME(feed)(plan, codes, first, 1, LANES, 0, full, LANES, 0, x);
+    if (rest) NAME(feed)(plan, codes, first, 1, LANES, full, full + 1, rest, 0, x);
     NAME(fft)(plan, x, plan->stages);
 }
 
