@@ -24,7 +24,7 @@ test: .venv/installed
 lint: .venv/installed
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
-	.venv/bin/cython-lint $$(find src examples -name '*.pyx' -o -name '*.pxd')
+	PATH="$(CURDIR)/.venv/bin:$$PATH" cython-lint $$(find src examples -name '*.pyx' -o -name '*.pxd')
 	.venv/bin/mypy --strict
 	.venv/bin/python -m mypy.stubtest qcss --mypy-config-file pyproject.toml \
 		--allowlist tests/stubtest_allowlist.txt
