@@ -1,0 +1,109 @@
+"""Pickles made by a released qcss must load and work in every later one."""
+
+import copy
+import pickle
+
+import numpy as np
+import pytest
+from helpers import DATA, from_chips, from_phases
+
+import qcss
+from qcss import reference
+
+PAPER = qcss.florentine_qcss(6)
+CHIPS = from_chips([[[0.5, 0.1 - 2j]], [[-1e-9j, 3]]])
+SETS = {
+    "florentine": lambda: PAPER,
+    "slice": lambda: PAPER[30:5:-7],
+    "zhou": lambda: qcss.zhou_qcss(5),
+    "hadamard": lambda: qcss.hadamard_qcss(4),
+    "prime_power": lambda: qcss.prime_power_qcss(4, small_alphabet=True),
+    "short": lambda: qcss.prime_power_qcss(5, short=True),
+    "truncated": lambda: qcss.truncated_qcss(3),
+    "simplex": lambda: qcss.simplex_qcss(4),
+    "low_papr": lambda: from_phases(reference.florentine_qcss(4, low_papr=True).phases(), 8),
+    "phases": lambda: PAPER,
+    "phases_slice": lambda: PAPER[6:12],
+    "snapped": lambda: PAPER,
+    "chips": lambda: CHIPS,
+    "single_chips": lambda: from_chips(0.1 * np.array([[[1, 2, 2, -1]], [[3, 1, -1, 2]]], "f4")),
+    "scaled_chips": lambda: from_chips(PAPER.chips() / 6),
+}
+
+
+def stored(name):
+    return pickle.loads((DATA / "pickles1" / f"{name}.pickle").read_bytes())
+
+
+@pytest.mark.parametrize("name", SETS)
+def test_sets(name, here):
+    old, new = stored(name), SETS[name]()
+    assert old == new == copy.deepcopy(old)
+    assert pickle.loads(pickle.dumps(old[1:])) == new[1:]
+    assert qcss.verify(old).delta_max == pytest.approx(qcss.verify(new).delta_max)
+    assert qcss.papr(old) == pytest.approx(qcss.papr(new))
+    symbols = np.arange(len(old))
+    assert np.allclose(old.spread(symbols), np.tensordot(symbols, new.chips(), 1))
+    assert np.allclose(qcss.correlation(old[0], old[1]), reference.correlation(new[0], new[1]))
+    assert str(old.shape) in repr(old)
+    qcss.save("old.npz", old)
+    assert qcss.load("old.npz") == new
+
+
+def test_sets_keep_what_they_knew():
+    assert stored("florentine").rectangle == PAPER.rectangle
+    assert 0 < qcss.verify(stored("snapped")).snapped < 1e-7
+    assert qcss.verify(stored("single_chips")).tolerance > 1e-8
+
+
+def test_codes():
+    assert (stored("code"), stored("code_of_chips")) == (PAPER[7], CHIPS[1])
+    assert stored("code").sequence(1).tolist() == PAPER.phases()[7, 1].tolist()
+
+
+def test_rectangles():
+    assert stored("rectangle") == PAPER.rectangle
+    assert stored("rectangle").construction == "lemma3"
+    assert stored("clash") == qcss.Clash((0, 1), (0, 1), 1)
+    result = stored("search_result")
+    assert (result.found, result.shape, qcss.is_florentine(result)) == (True, (6, 14), True)
+
+
+def test_a_report():
+    old = stored("report")
+    new = qcss.verify(PAPER, zero_zone=True, pair_peaks=True, shift_peaks=True)
+    assert old == new
+    assert (old.within(6), old.within(5)) == (True, False)
+    assert np.allclose(old.pair_peaks, new.pair_peaks)
+    assert old.to_dict().keys() == new.to_dict().keys()
+    assert "6 (exact)" in str(old)
+
+
+def test_a_design():
+    design = stored("design")
+    assert (design.delta_max, design.q) == (16, 2)
+    assert design.build() == qcss.prime_power_qcss(16, small_alphabet=True)
+
+
+def test_errors_and_warnings():
+    error = stored("no_design_error")
+    assert (type(error), error.binding) == (qcss.NoDesignError, ("max_subcarriers",))
+    assert error.nearest[0].build().shape == error.nearest[0].shape
+    assert type(stored("too_large_error")) is qcss.TooLargeError
+    assert type(stored("alphabet_warning")) is qcss.AlphabetWarning
+
+
+def test_functions():
+    for function in stored("functions"):
+        assert function is getattr(qcss, function.__name__)
+
+
+def test_the_reference():
+    s = reference.florentine_qcss(4)
+    assert (stored("reference_set"), stored("reference_code")) == (s, s[5])
+    assert reference.verify(stored("reference_set")) == stored("reference_report")
+    assert reference.verify(stored("reference_chips")).delta_max == pytest.approx(
+        qcss.verify(CHIPS).delta_max
+    )
+    assert stored("reference_rectangle") == reference.florentine_rectangle(4)
+    assert stored("reference_clash").distance == 1
