@@ -16,7 +16,7 @@ FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3"] + ([] if DEBUG else ["-g
 
 extensions = [
     Extension(
-        f"qcss.{source.stem}",
+        ".".join(source.relative_to("src").with_suffix("").parts),
         [source.as_posix()],
         include_dirs=[(PACKAGE / folder).as_posix() for folder in ("simd", "include")],
         depends=[header.as_posix() for header in sorted(PACKAGE.glob("*/*.h"))],
@@ -24,7 +24,7 @@ extensions = [
         py_limited_api=LIMITED_API,
         extra_compile_args=FLAGS,
     )
-    for source in sorted(PACKAGE.glob("*.pyx"))
+    for source in sorted(PACKAGE.rglob("*.pyx"))
 ]
 
 setup(

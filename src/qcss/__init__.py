@@ -5,10 +5,13 @@ __init__.pyi lists the same names for type checkers.
 """
 
 import importlib
+import os
+import threading
 
 from qcss._version import __version__ as __version__
 
 _MODULES = {
+    "_assumptions": "AssumptionWarning",
     "_bounds": "levenshtein_bound liu_bound optimality_factor welch_bound",
     "_info": "build_info get_include",
     "_validate": "TooLargeError",
@@ -32,13 +35,21 @@ _HOMES = {name: module for module, names in _MODULES.items() for name in names.s
 _SUBMODULES = ("plot", "reference", "testing")
 __all__ = sorted(_HOMES)
 
+# A child forked in the middle of another thread's import would wait for that import for ever.
+_loading = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release
+    )
+
 
 def __getattr__(name: str) -> object:
-    if name in _SUBMODULES:
-        return importlib.import_module(f"qcss.{name}")
-    if name not in _HOMES:
+    if name not in _HOMES and name not in _SUBMODULES:
         raise AttributeError(f"module 'qcss' has no attribute {name!r}")
-    value = globals()[name] = getattr(importlib.import_module(f"qcss.{_HOMES[name]}"), name)
+    with _loading:
+        if name in _SUBMODULES:
+            return importlib.import_module(f"qcss.{name}")
+        value = globals()[name] = getattr(importlib.import_module(f"qcss.{_HOMES[name]}"), name)
     return value
 
 

@@ -1,6 +1,7 @@
 from qcss import plot as plot
 from qcss import reference as reference
 from qcss import testing as testing
+from qcss._assumptions import AssumptionWarning
 from qcss._bounds import levenshtein_bound, liu_bound, optimality_factor, welch_bound
 from qcss._info import build_info, get_include
 from qcss._validate import TooLargeError
@@ -28,6 +29,7 @@ from qcss.sets.sequence_set import Code, SequenceSet
 
 __all__ = [
     "AlphabetWarning",
+    "AssumptionWarning",
     "Clash",
     "Code",
     "Design",

@@ -8,9 +8,16 @@ import numpy as np
 
 from qcss import _validate as check
 
+# Products of the sizes must fit in a float.
+_MAX_SIZE = 1 << 240
+
 
 def _shape(K: int, M: int, N: int) -> tuple[int, int, int]:
-    return check.integer("K", K, 1), check.integer("M", M, 1), check.integer("N", N, 1)
+    return (
+        check.integer("K", K, 1, _MAX_SIZE),
+        check.integer("M", M, 1, _MAX_SIZE),
+        check.integer("N", N, 1, _MAX_SIZE),
+    )
 
 
 def welch_bound(K: int, M: int, N: int, periodic: bool = False) -> float:
@@ -22,7 +29,7 @@ def welch_bound(K: int, M: int, N: int, periodic: bool = False) -> float:
     6.8843
     """
     K, M, N = _shape(K, M, N)
-    shifts = N if periodic else 2 * N - 1
+    shifts = N if check.flag("periodic", periodic) else 2 * N - 1
     return M * N * math.sqrt((K - M) / (M * (K * shifts - 1))) if K > M else 0.0
 
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 import contextlib
 import math
 import operator
-import os
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
+
+from qcss._machine import processor_count
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -57,9 +58,7 @@ def time_limit(seconds: float) -> Iterator[None]:
 def thread_count(workers: int | None = None) -> int:
     """The number of threads to use: `workers`, or the processors that this process may run on."""
     if workers is None:
-        if hasattr(os, "sched_getaffinity"):
-            return len(os.sched_getaffinity(0))
-        return os.cpu_count() or 1
+        return processor_count()
     if not hasattr(workers, "__index__") or not 1 <= workers <= MAX_WORKERS:
         raise ValueError(f"workers must be an integer from 1 to {MAX_WORKERS}, not {workers!r}")
     return operator.index(workers)

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import math
 import operator
-import os
+import sys
 from collections.abc import Collection
-from pathlib import Path
+from numbers import Number
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy import ma
+from numpy.typing import NDArray
 
 MAX_N = 1 << 20
 MAX_Q = 1 << 22
-# Where the system does not say how much memory it has.
-_ASSUMED_MEMORY = 1 << 37
 
 
 def integer(name: str, value: object, low: int | None = None, high: int | None = None) -> int:
@@ -43,12 +42,25 @@ def length(n: object) -> int:
 
 
 def non_negative(name: str, value: object) -> float:
-    """`value` as a float that is neither negative nor NaN."""
+    """`value` as a float that is neither negative nor NaN. Huge integers become infinity."""
     if isinstance(value, bool) or not isinstance(value, (int, float, np.integer, np.floating)):
         raise TypeError(f"{name} must be a number, not {value!r}")
     if not value >= 0:
         raise ValueError(f"{name} must be zero or more, not {value}")
+    if isinstance(value, int) and value > sys.float_info.max:
+        return math.inf
     return float(value)
+
+
+def flag(name: str, value: object) -> bool:
+    """`value` as a bool. A string or an array is a misplaced argument, although it is truthy."""
+    if value is True or value is False:
+        return value
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if value is not None and not isinstance(value, (Number, np.bool_)):
+        raise TypeError(f"{name} must be True or False, not {value!r:.60}")
+    return bool(value)
 
 
 def choice(name: str, value: object, options: Collection[str]) -> str:
@@ -60,7 +72,7 @@ def choice(name: str, value: object, options: Collection[str]) -> str:
 
 def numbers(name: str, value: object, kinds: str = "biuf") -> NDArray[Any]:
     """`value` as a non-empty array whose dtype is of one of the kinds."""
-    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+    if isinstance(value, ma.MaskedArray) and ma.is_masked(value):
         raise ValueError(f"{name} must have no masked entries, not {np.sum(value.mask)}")
     try:
         array = np.asarray(value)
@@ -117,34 +129,5 @@ def frozen(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
-def memory_size() -> int:
-    """Bytes of physical memory, or the container's share of it."""
-    try:
-        size = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError, OSError):
-        size = _ASSUMED_MEMORY
-    for limit in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        try:
-            size = min(size, int(Path(limit).read_text()))
-        except (OSError, ValueError):
-            continue
-    return size
-
-
 class TooLargeError(MemoryError, ValueError):
     """The request would not fit in memory. Nothing has been allocated."""
-
-
-def require_memory(what: str, size: int, advice: str) -> None:
-    """Refuse `size` bytes if that is more than three quarters of the machine's memory."""
-    if size > 1 << 26 and size > (limit := memory_size() * 3 // 4):
-        raise TooLargeError(
-            f"{what} would take {size / 1e9:,.1f} GB, over the limit of {limit / 1e9:,.1f} GB "
-            f"on this machine; {advice}"
-        )
-
-
-def allocate(what: str, shape: tuple[int, ...], dtype: DTypeLike, advice: str) -> NDArray[Any]:
-    """np.empty, unless the array would not fit."""
-    require_memory(f"{what} of shape {shape}", math.prod(shape) * np.dtype(dtype).itemsize, advice)
-    return np.empty(shape, dtype)

@@ -64,7 +64,7 @@ def correlation(
 
     By default the codes are the worst pair. With `db`, 0 dB is code i's energy.
     """
-    codes = as_set(s)
+    codes, db = as_set(s), check.flag("db", db)
     report = verify(codes, periodic)
     first, second, _ = report.witness or (0, 0, 0)
     i = first if i is None else i

@@ -27,7 +27,7 @@ def assert_qcss(
     """
     __tracebackhide__ = True
     if q is not None and not isinstance(codes, SequenceSet):
-        codes = SequenceSet.from_phases(codes, q)
+        codes = SequenceSet.from_phases(codes, q, flock=options.get("flock"))
     report = verify(codes, max_delta=max_delta, **options)
     if not report.within(max_delta):
         raise AssertionError(
@@ -59,4 +59,4 @@ def assert_florentine(rectangle: Rectangle | ArrayLike, circular: bool = False) 
     """
     __tracebackhide__ = True
     if clash := find_clash(rectangle, circular):
-        raise AssertionError(f"not {'circular ' * circular}Florentine: {clash}")
+        raise AssertionError(f"not {'circular ' if circular else ''}Florentine: {clash}")

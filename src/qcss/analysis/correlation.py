@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from qcss import _core
 from qcss import _validate as check
 from qcss._core import correlate
+from qcss._memory import allocate, require_memory
 from qcss.sets.form import Form
 from qcss.sets.sequence_set import Code
 from qcss.sets.stored import reduced
@@ -23,7 +24,7 @@ def lags(n: int, periodic: bool = False) -> NDArray[np.int64]:
     [-2, -1, 0, 1, 2]
     """
     n = check.integer("n", n, 1, 1 << 26)
-    return np.arange(0 if periodic else 1 - n, n, dtype=np.int64)
+    return np.arange(0 if check.flag("periodic", periodic) else 1 - n, n, dtype=np.int64)
 
 
 def _code_array(name: str, value: ArrayLike, kinds: str) -> NDArray[Any]:
@@ -71,7 +72,7 @@ def _general(a: Code | ArrayLike, b: Code | ArrayLike) -> NDArray[np.complex128]
     _same_shape(x, y)
     result = _by_meetings(x, y) if isinstance(x, Code) and isinstance(y, Code) else None
     if result is None:
-        check.require_memory("this correlation", 256 * x.shape[1], "correlate shorter pieces")
+        require_memory("this correlation", 256 * x.shape[1], "correlate shorter pieces")
         result = correlate(_operand("a", x), _operand("b", y))
     if result is None:
         raise ValueError("a and b must have a correlation that a float can hold; scale them")
@@ -92,7 +93,7 @@ def correlation(
     r = correlate(a._operand if type(a) is Code else a, b._operand if type(b) is Code else b)
     if r is None:
         r = _general(a, b)
-    if periodic:
+    if periodic is not False and check.flag("periodic", periodic):
         n = (len(r) + 1) // 2
         r[n:] += r[: n - 1]
         return r[n - 1 :]
@@ -109,6 +110,7 @@ def correlation_counts(
     >>> qcss.correlation_counts([0, 1], [0, 0], q=2).tolist()
     [[0, 1], [1, 1], [1, 0]]
     """
+    periodic = check.flag("periodic", periodic)
     own = [x.q for x in (a, b) if isinstance(x, Code)]
     if None in own or (q is None and len(own) < 2):
         raise ValueError("correlation_counts needs Codes of integer phases, or arrays and q")
@@ -118,7 +120,7 @@ def correlation_counts(
     y = b if isinstance(b, Code) else _code_array("b", b, "biuf")
     _same_shape(x, y)
     shape = (x.shape[1] if periodic else 2 * x.shape[1] - 1, common)
-    counts = check.allocate("counts", shape, np.int64, "correlation(a, b) needs none")
+    counts = allocate("counts", shape, np.int64, "correlation(a, b) needs none")
 
     def phases(name: str, code: Code | NDArray[Any]) -> NDArray[np.uint32]:
         size = (code.q if isinstance(code, Code) else q) or 1

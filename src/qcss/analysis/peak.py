@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcss import _exact
+from qcss._lazy import lazy_property
 from qcss._numbers import prime_factors
 from qcss._parallel import checkpoint
 
@@ -99,7 +100,7 @@ class Peak:
         verdict = judge.verdict()
         return verdict and cls(verdict[2], (verdict[0], verdict[1] * scale), q)
 
-    @functools.cached_property
+    @lazy_property
     def modulus(self) -> float:
         """Rounded once from 128 good bits, so that equal peaks give equal floats."""
         if isinstance(self.value, float):

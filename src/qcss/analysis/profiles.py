@@ -8,7 +8,7 @@ from contextlib import closing
 
 import numpy as np
 
-from qcss import _validate as check
+from qcss._memory import allocate
 from qcss.analysis.general import Grid, Resources, block_size
 from qcss.analysis.measured import Measured
 from qcss.analysis.problem import Block, Window
@@ -28,7 +28,7 @@ def _both(screen: Screen, with_shifts: bool, left: Block, right: Block) -> tuple
 
 
 def allocate_pair_peaks(count: int) -> Floats:
-    return check.allocate("pair_peaks", (count, count), np.float64, "verify a slice of the set")
+    return allocate("pair_peaks", (count, count), np.float64, "verify a slice of the set")
 
 
 def profiles(

@@ -43,6 +43,7 @@ class Report:
     pair_peaks: NDArray[np.float64] | None = field(default=None, compare=False, repr=False)
     shift_peaks: NDArray[np.float64] | None = field(default=None, compare=False, repr=False)
     seconds: float = field(default=0.0, compare=False)
+    scale: float | None = None
 
     def within(self, max_delta: float) -> bool:
         """Whether every correlation was seen to be at most `max_delta`, up to the tolerance."""
@@ -80,7 +81,8 @@ class Report:
         if self.zero_zone is not None:
             lines.append(("zero zone", str(self.zero_zone)))
         if self.snapped is not None:
-            lines.append(("chips", f"taken as roots of unity, at most {self.snapped:.1e} away"))
+            roots = "roots of unity" + (f" times {self.scale:.6g}" if self.scale else "")
+            lines.append(("chips", f"taken as {roots}, at most {self.snapped:.1e} away"))
         if odd := self.irregular_codes:
             listed = ", ".join(map(str, odd[:8])) + ", ..." * (len(odd) > 8)
             lines.append(("irregular", f"{len(odd)} of the codes break the structure: {listed}"))

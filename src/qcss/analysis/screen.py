@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import functools
 import math
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -12,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcss import _core, _dense
+from qcss._lazy import lazy_property
 from qcss._parallel import checkpoint
 from qcss.analysis.problem import Block, Window
 from qcss.sets.source import as_bytes
@@ -55,7 +55,7 @@ class Screen:
         """The same in double precision."""
         return self if self.engine == "pairs" else self.using("double")
 
-    @functools.cached_property
+    @lazy_property
     def size(self) -> int:
         """The length of the transforms."""
         n = self.window.n
@@ -63,7 +63,7 @@ class Screen:
             return _dense.smooth_size(n + self.window.ahead - 1)
         return n if _dense.smooth_size(n) == n else _dense.smooth_size(2 * n - 1)
 
-    @functools.cached_property
+    @lazy_property
     def error(self) -> float:
         """A bound on the error of |R|; docs/verification.md derives it."""
         if self.engine == "bits":

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import functools
 import math
 import time
 from typing import TYPE_CHECKING, Any
@@ -13,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from qcss import _validate as check
 from qcss._bounds import paper_bound, welch_bound
+from qcss._lazy import lazy_property
 from qcss._parallel import thread_count
 from qcss.analysis import general, profiles, structure
 from qcss.analysis.general import Resources
@@ -24,7 +24,7 @@ from qcss.analysis.runners import check_executor
 from qcss.analysis.screen import Screen
 from qcss.sets.form import Form
 from qcss.sets.sequence_set import Code, SequenceSet, as_set
-from qcss.sets.stored import Patterns
+from qcss.sets.stored import Chips, Patterns
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -68,7 +68,7 @@ class _Verifier:
             method = "direct" if direct < pairs * dense + _DENSE_SETUP else "dense"
         self.method = method
 
-    @functools.cached_property
+    @lazy_property
     def measured(self) -> Measured:
         # Peaks that are to be merged with the structure's must keep its alphabet.
         return Measured(self.codes, reduce=self.structure is None)
@@ -140,6 +140,27 @@ def _modulus(peak: Peak | None) -> float:
     return peak.modulus if peak else 0.0
 
 
+def _scale_error(chips: Chips) -> float:
+    """The relative error of a correlation that comes of rounding the chips' common scale."""
+    return 4 * chips.epsilon + 2.0**-49
+
+
+def _times_scale(report: Report, chips: Chips) -> Report:
+    """The report of scaled roots of unity, from that of the roots."""
+    gain = chips.scale**2
+    return dataclasses.replace(
+        report,
+        delta_max=report.delta_max * gain,
+        delta_auto=report.delta_auto * gain,
+        delta_cross=report.delta_cross * gain,
+        bound=report.bound and report.bound * gain,
+        tolerance=report.delta_max * gain * _scale_error(chips),
+        pair_peaks=None if report.pair_peaks is None else report.pair_peaks * gain,
+        shift_peaks=None if report.shift_peaks is None else report.shift_peaks * gain,
+        scale=chips.scale,
+    )
+
+
 def verify(
     s: SequenceSet | Code | ArrayLike,
     periodic: bool = False,
@@ -153,10 +174,12 @@ def verify(
     zero_zone: bool = False,
     pair_peaks: bool = False,
     shift_peaks: bool = False,
+    flock: int | None = None,
 ) -> Report:
     """Compute delta_max, the largest |R| over all pairs and shifts but a code's own at shift 0.
 
-    `s` is a set or a (K, M, N) array of chips. Integer phases give exact results. `zone` keeps to
+    `s` is a set or a (K, M, N) array of chips; one sequence may be 1-D, and with `flock` a 2-D
+    array has a sequence in each row. Integer phases give exact results. `zone` keeps to
     |tau| < zone. `method` is "auto", "structure", "direct" or "dense"; "structure" hands the codes
     that lack one to the others. With `max_delta`, work may stop at the first larger correlation.
     `zero_zone`, `pair_peaks` and `shift_peaks` fill the report's attributes of those names.
@@ -171,10 +194,18 @@ def verify(
     limit = math.inf if max_delta is None else check.non_negative("max_delta", max_delta)
     thread_count(workers)
     check_executor(executor)
-    codes = as_set(s)
+    periodic, progress = check.flag("periodic", periodic), check.flag("progress", progress)
+    zero_zone = check.flag("zero_zone", zero_zone)
+    pair_peaks = check.flag("pair_peaks", pair_peaks)
+    shift_peaks = check.flag("shift_peaks", shift_peaks)
+    codes = as_set(s, flock)
+    given = codes._source
+    if isinstance(given, Chips) and given.unit:
+        codes = SequenceSet(given.unit, codes._codes)
+        limit = limit / given.scale**2 * (1 + 2 * _scale_error(given))
     count, flock, n = codes.shape
     by_pair = profiles.allocate_pair_peaks(count) if pair_peaks else None
-    window, resources = Window.of(n, bool(periodic), zone), Resources(workers, executor, progress)
+    window, resources = Window.of(n, periodic, zone), Resources(workers, executor, progress)
     verifier = _Verifier(codes, method, window, resources)
     by_shift = None
     if pair_peaks or shift_peaks:
@@ -198,16 +229,18 @@ def verify(
         exact=codes.q is not None,
         tolerance=verifier.unscaled(tolerance),
         method=verifier.method,
-        periodic=bool(periodic),
+        periodic=periodic,
         zone=zone,
         complete=findings.complete,
         snapped=source.snapped if isinstance(source, Patterns) else None,
         irregular_codes=tuple(regular.irregular.tolist()) if regular else (),
-        source=codes.construction,
-        zero_zone=verifier.zero_zone(bool(periodic), window.ahead if perfect else 0)
+        source=given.description,
+        zero_zone=verifier.zero_zone(periodic, window.ahead if perfect else 0)
         if zero_zone
         else None,
         pair_peaks=by_pair,
         shift_peaks=by_shift if shift_peaks else None,
     )
+    if isinstance(given, Chips) and given.unit:
+        report = _times_scale(report, given)
     return dataclasses.replace(report, seconds=time.perf_counter() - began)

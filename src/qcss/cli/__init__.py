@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
+from qcss._assumptions import AssumptionWarning
 from qcss._version import __version__
 
 
@@ -29,13 +30,14 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(argv: Sequence[str] | None) -> int:
-    from qcss.cli.shared import complain
+    from qcss.cli.shared import complain, show_warning
 
     options = _parser().parse_args(argv)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
-            warnings.showwarning = lambda message, *_, **__: complain(message, "note")
+            warnings.simplefilter("always", AssumptionWarning)
+            warnings.showwarning = lambda message, *_, **__: show_warning(message)
             status: int = options.run(options)
         sys.stdout.flush()
     except BrokenPipeError:

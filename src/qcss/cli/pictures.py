@@ -27,7 +27,7 @@ def _draw(options: Options, ax: Any) -> None:
         raise ValueError(f"{options.kind} needs a file or a length N")
     elif options.kind == "rectangle":
         rows = (
-            files.load_rectangle(source, options.variable)
+            files.load_rectangle(source, shared.one_variable(options))
             if n is None
             else florentine_rectangle(n, method)
         )
@@ -54,6 +54,7 @@ def _plot(options: Options) -> int:
     kind = check.choice(
         "the picture's extension", Path(options.output).suffix[1:].lower() or "png", kinds
     )
+    atomic.check_place(options.output)
     _draw(options, figure.subplots())
     with atomic.writing(options.output) as stream:
         figure.savefig(stream, format=kind, bbox_inches="tight")

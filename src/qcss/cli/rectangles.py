@@ -19,7 +19,7 @@ from qcss.rectangles.search import search_rectangle
 def _emit(rectangle: Rectangle, summary: str, options: Options, **more: Any) -> None:
     """The rows go to standard output or the file, and the summary beside them."""
     if options.output:
-        files.save(options.output, rectangle, None, options.format, options.name)
+        files.save(options.output, rectangle, **shared.saving_options(options))
     if options.json:
         described = {**more, "shape": rectangle.shape, "construction": rectangle.construction}
         shown = shared.as_json(described | {"rows": rectangle.tolist()})
@@ -32,7 +32,7 @@ def _emit(rectangle: Rectangle, summary: str, options: Options, **more: Any) -> 
 
 
 def _check(options: Options) -> int:
-    rows, source = files.load_table(options.check, options.variable)
+    rows, source = files.load_table(options.check, shared.one_variable(options))
     clash = find_clash(rows, options.circular, options.tuscan)
     wanted = (
         f"Tuscan-{options.tuscan}"
@@ -66,6 +66,7 @@ def _rectangle(options: Options) -> int:
         raise ValueError(f"--{name} does not go with {'--check' if options.check else 'N'}")
     if options.check:
         return _check(options)
+    shared.check_output(options)
     rectangle = florentine_rectangle(options.n, options.method or "paper")
     _emit(rectangle, repr(rectangle)[1:-1], options)
     return 0
@@ -75,8 +76,7 @@ def _search(options: Options) -> int:
     """Search for a Florentine rectangle. Exit 1 if the best found has too few rows."""
     if (options.rows is None) == (options.rows_flag is None):
         raise ValueError("give the number of rows once")
-    if options.output:
-        files.output_format(options.output, options.format)
+    shared.check_output(options)
     result = search_rectangle(
         options.n,
         options.rows if options.rows_flag is None else options.rows_flag,
@@ -98,7 +98,9 @@ def register(commands: Any) -> None:
     parser.add_argument("--check", metavar="FILE", help="exit 1 unless it is Florentine")
     parser.add_argument("--circular", action="store_true", help="check with distances that wrap")
     parser.add_argument("--tuscan", type=int, metavar="K", help="check distances up to K only")
-    parser.add_argument("--variable", metavar="NAME", help="one of the file's several arrays")
+    parser.add_argument(
+        "--variable", metavar="NAME", action="append", help="one of the file's several arrays"
+    )
     shared.add_output(parser)
     shared.add_json(parser)
 

@@ -18,6 +18,8 @@ from qcss.cli import shared
 from qcss.cli.shared import Options
 from qcss.cli.tables import aligned
 from qcss.io import files
+from qcss.io.reading import Options as ReadingOptions
+from qcss.rectangles.rectangle import Rectangle
 from qcss.sets.design import FAMILIES, Design, NoDesignError, design
 from qcss.sets.sequence_set import SequenceSet
 
@@ -46,10 +48,14 @@ def _build(options: Options) -> SequenceSet:
 
 def _generate(options: Options) -> int:
     """Build a set, verify it, print the report, and save it."""
-    if options.output:
-        files.output_format(options.output, options.format)
+    shared.check_output(options)
     began = time.perf_counter()
     codes = checked = _build(options)
+    saving = None
+    if options.output:
+        saving = files.Saving(
+            options.output, codes, options.write, **shared.saving_options(options)
+        )
     if options.raw:
         assert codes.q is not None
         checked = SequenceSet.from_phases(codes.phases(), codes.q)
@@ -58,14 +64,14 @@ def _generate(options: Options) -> int:
     report = dataclasses.replace(
         report, source=raw + codes.construction, seconds=time.perf_counter() - began
     )
-    if options.output:
-        files.save(options.output, codes, options.write, options.format, options.name)
+    if saving:
+        saving.write()
     shown = shared.as_json(report.to_dict()) if options.json else shared.printable(report)
     print(shown, file=sys.stderr if options.output == "-" else sys.stdout)
     return 0 if report.within(codes.shape[1]) else 1
 
 
-def _verify_file(path: str, options: Options, executor: Any) -> int:
+def _verify_file(path: str | list[str], options: Options, executor: Any) -> int:
     names = ("periodic", "zone", "method", "workers", "progress", "max_delta")
     extras = ("zero_zone", "pair_peaks", "shift_peaks")
     codes = files.load(path, **shared.reading_options(options))
@@ -81,7 +87,7 @@ def _verify_file(path: str, options: Options, executor: Any) -> int:
             print(name, *(" ".join(f"{value:.6g}" for value in row) for row in rows), sep="\n")
     if options.max_delta is not None:
         verdict = "PASS: delta_max is at most" if passed else "FAIL: delta_max exceeds"
-        print(f"{verdict} {options.max_delta:.12g}")
+        print(f"{verdict} {options.max_delta:.12g} for (K, M, N) = {report.shape}")
     return 0 if passed else 1
 
 
@@ -97,7 +103,7 @@ def _verify(options: Options) -> int:
             executor = stack.enter_context(
                 client(options.scheduler, timeout=10, set_as_default=False)
             )
-        for index, path in enumerate(options.files):
+        for index, path in enumerate([options.files] if options.join else options.files):
             if index and not options.json:
                 print()
             try:
@@ -112,12 +118,16 @@ def _verify(options: Options) -> int:
 
 def _convert(options: Options) -> int:
     """Write a set or a rectangle in another format."""
-    files.output_format(options.output, options.format)
+    shared.check_output(options)
+    if len(options.inputs) > 1 and (options.rectangle or not options.join):
+        raise ValueError("give one input, or --join to make one set of several")
+    item: SequenceSet | Rectangle
     if options.rectangle:
-        item: Any = files.load_rectangle(options.input, options.variable)
+        item = files.load_rectangle(options.inputs[0], shared.one_variable(options))
     else:
-        item = files.load_any(options.input, **shared.reading_options(options))
-    files.save(options.output, item, options.write, options.format, options.name)
+        reading = ReadingOptions.checked(**shared.reading_options(options))
+        item = files.load_any(options.inputs, reading, rectangles=True)
+    files.save(options.output, item, options.write, **shared.saving_options(options))
     shared.complain(f"read {item.shape} from {item.construction}", "note")
     return 0
 
@@ -194,14 +204,16 @@ def register(commands: Any) -> None:
     parser.add_argument("--method", choices=METHODS, default="auto")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster")
     shared.add_reading(parser)
+    shared.add_join(parser)
     shared.add_running(parser)
     shared.add_json(parser)
 
     parser = shared.command(commands, "convert", _convert)
-    parser.add_argument("input", metavar="IN", help="- is standard input")
+    parser.add_argument("inputs", metavar="IN", nargs="+", help="- is standard input")
     parser.add_argument("output", metavar="OUT", help="- is standard output")
     parser.add_argument("--rectangle", action="store_true", help="the input is a rectangle")
     shared.add_reading(parser)
+    shared.add_join(parser)
     shared.add_output(parser, flag=False)
     _add_write(parser)
 

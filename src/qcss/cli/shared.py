@@ -8,8 +8,8 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from qcss.io.files import WRITERS
-from qcss.io.interpret import LAYOUTS
+from qcss._assumptions import AssumptionWarning
+from qcss.io import atomic, formats, reading
 from qcss.rectangles.construct import METHODS
 
 Options = argparse.Namespace
@@ -30,6 +30,10 @@ def complain(problem: object, level: str = "error") -> None:
         problem = f"{type(problem).__name__}: {problem}"
     line = " ".join(printable(problem).split()) or type(problem).__name__
     print(f"qcss: {level}: {line}", file=sys.stderr)
+
+
+def show_warning(warning: Warning | str) -> None:
+    complain(warning, "warning" if isinstance(warning, AssumptionWarning) else "note")
 
 
 def as_json(value: Any) -> str:
@@ -57,8 +61,23 @@ def add_method(parser: argparse.ArgumentParser) -> None:
 def add_output(parser: argparse.ArgumentParser, flag: bool = True) -> None:
     if flag:
         parser.add_argument("-o", "--output", metavar="FILE", help="save it; - is standard output")
-    parser.add_argument("--format", choices=WRITERS, help="default: the output's extension")
+    parser.add_argument(
+        "--format", choices=formats.WRITABLE, help="default: the output's extension"
+    )
     parser.add_argument("--name", help="the prefix of a C header's identifiers")
+    described = "text without comments and blank lines, for csvread and dlmread"
+    parser.add_argument("--bare", action="store_true", help=described)
+
+
+def saving_options(options: Options) -> dict[str, Any]:
+    return {"format": options.format, "name": options.name, "bare": options.bare}
+
+
+def check_output(options: Options) -> None:
+    """Refuse an output that cannot be written before any work is spent on it."""
+    if options.output:
+        formats.for_writing(options.output, options.format)
+        atomic.check_place(options.output)
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
@@ -66,13 +85,34 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--q", type=int, help="the alphabet of phases; also snaps rounded chips")
     group.add_argument("--flock", type=int, metavar="M", help="sequences in a code")
     described = "where the sequences are: rows, columns, or an axis order such as MNK"
-    group.add_argument("--layout", choices=LAYOUTS, metavar="LAYOUT", help=described)
-    group.add_argument("--variable", metavar="NAME", help="one of several arrays")
-    group.add_argument("--values", choices=("phases", "chips"), help="what the numbers are")
+    group.add_argument("--layout", choices=reading.LAYOUTS, metavar="LAYOUT", help=described)
+    described = "one of several arrays, such as results.codes; repeat it to join arrays"
+    group.add_argument("--variable", metavar="NAME", action="append", help=described)
+    group.add_argument("--values", choices=reading.VALUES, help="what the numbers are")
+    described = "chips in a sequence: cuts a stream, and drops the padding of hexadecimal codes"
+    group.add_argument("--length", type=int, metavar="N", help=described)
+    for what in ("rows", "columns"):
+        described = f"leading {what} that are no data, labels included; 0 for none"
+        group.add_argument(f"--skip-{what}", type=int, metavar="COUNT", help=described)
+    described = "exit 2 rather than assume anything that changes the answer"
+    group.add_argument("--strict", action="store_true", help=described)
 
 
 def reading_options(options: Options) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in ("q", "flock", "layout", "variable", "values")}
+    names = ("q", "flock", "layout", "variable", "values", "length", "skip_rows", "skip_columns")
+    return {name: getattr(options, name) for name in (*names, "strict")}
+
+
+def one_variable(options: Options) -> str | None:
+    """The --variable of a rectangle, which cannot be joined from several."""
+    if options.variable and len(options.variable) > 1:
+        raise ValueError("a rectangle comes from one --variable")
+    return str(options.variable[0]) if options.variable else None
+
+
+def add_join(parser: argparse.ArgumentParser) -> None:
+    described = "take the files' sequences, in order, as one set"
+    parser.add_argument("--join", action="store_true", help=described)
 
 
 def add_running(parser: argparse.ArgumentParser) -> None:

@@ -11,18 +11,16 @@ from pathlib import Path
 from typing import IO
 
 
-@contextlib.contextmanager
-def writing(path: str | os.PathLike[str], least_bytes: int = 0) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` once it is complete; "-" is standard output."""
-    if path == "-":
-        sys.stdout.flush()
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
-        return
-    if os.path.exists(path) and not os.path.isfile(path):
-        # A pipe or a device cannot be replaced, and a folder gets its usual error.
-        with open(path, "wb") as stream:
-            yield stream
+def _is_replaceable(path: str | os.PathLike[str]) -> bool:
+    """A pipe or a device cannot be replaced, only written to."""
+    return path != "-" and (os.path.isfile(path) or not os.path.exists(path))
+
+
+def check_place(path: str | os.PathLike[str], least_bytes: int = 0) -> None:
+    """Raise now the errors that writing so many bytes would meet for certain."""
+    if os.path.isdir(path):
+        raise IsADirectoryError(f"cannot write {os.fspath(path)}: it is a folder")
+    if not _is_replaceable(path):
         return
     target = Path(os.path.realpath(path))
     if not target.parent.is_dir():
@@ -34,6 +32,22 @@ def writing(path: str | os.PathLike[str], least_bytes: int = 0) -> Iterator[IO[b
             f"{os.fspath(path)} would take at least {least_bytes / 1e9:,.1f} GB, "
             f"but only {free / 1e9:,.1f} GB are free"
         )
+
+
+@contextlib.contextmanager
+def writing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
+    """A file that takes the place of `path` once it is complete; "-" is standard output."""
+    check_place(path)
+    if path == "-":
+        sys.stdout.flush()
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+        return
+    if not _is_replaceable(path):
+        with open(path, "wb") as stream:
+            yield stream
+        return
+    target = Path(os.path.realpath(path))
     scratch = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
     try:
         with open(scratch, "xb") as stream:

@@ -1,68 +1,73 @@
-"""`save`, `load` and `load_rectangle`: choosing the format."""
+"""`save`, `load` and `load_rectangle`."""
 
 from __future__ import annotations
 
 import contextlib
-import io
-import os
-import sys
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from numpy.typing import NDArray
 
 from qcss import _validate as check
-from qcss.io import atomic, exports, interpret, json_files, matlab, numpy_files, text
-from qcss.io.contents import MAX_VALUES, Contents, Payload, SeveralArraysError, option
+from qcss._assumptions import AssumptionError, warn
+from qcss.io import atomic, formats, interpret, margins, streams
+from qcss.io.contents import Contents
+from qcss.io.formats import delimited, raw
+from qcss.io.formats.record import Format
+from qcss.io.header import MAX_VALUES
+from qcss.io.payload import Payload
+from qcss.io.reading import Options, Reading
+from qcss.io.streams import PathLike
 from qcss.rectangles.rectangle import Rectangle, symbols
 from qcss.sets.sequence_set import Code, SequenceSet, as_set
 
-PathLike = str | os.PathLike[str]
-_Reader = Callable[[IO[bytes], str | None], Contents]
 
-WRITERS: dict[str, Callable[[IO[bytes], Payload], None]] = {
-    "npz": numpy_files.write_npz,
-    "npy": numpy_files.write_npy,
-    "json": json_files.write,
-    "csv": partial(text.write, ","),
-    "tsv": partial(text.write, "\t"),
-    "txt": partial(text.write, " "),
-    "mat": matlab.write,
-    "h": exports.write_header,
-    "cf32": exports.write_raw,
-}
-_ALIASES = dict.fromkeys(("c64", "fc32", "cfile", "bin", "raw"), "cf32")
-_MAGIC: dict[bytes, _Reader] = {
-    b"PK\x03\x04": numpy_files.read_npz,
-    b"\x93NUMPY": numpy_files.read_npy,
-    b"MATLAB 5.0 MAT": matlab.read,
-    b"MATLAB 7.3 MAT": matlab.read,
-}
-_READERS: dict[str, _Reader] = {
-    "npz": numpy_files.read_npz,
-    "npy": numpy_files.read_npy,
-    "mat": matlab.read,
-    "json": json_files.read,
-}
+def _kind(item: SequenceSet | Rectangle, values: str | None, chosen: Format) -> str:
+    if isinstance(item, Rectangle):
+        kinds = ["rectangle"]
+    elif item.q is None or chosen is raw.FORMAT:
+        kinds = ["chips"]
+    else:
+        kinds = ["phases", "chips"]
+    return kinds[0] if values is None else check.choice("values", values, kinds)
 
 
-def _extension(path: PathLike) -> str:
-    extension = Path(path).suffix.lower()[1:]
-    return _ALIASES.get(extension, extension)
+class Saving:
+    """A save whose arguments, size and place have been checked, so that it can wait its turn."""
 
+    def __init__(
+        self,
+        path: PathLike,
+        s: SequenceSet | Code | Rectangle,
+        values: str | None = None,
+        format: str | None = None,
+        name: str | None = None,
+        *,
+        bare: bool = False,
+    ) -> None:
+        self.path, self.format = path, formats.for_writing(path, format)
+        if not isinstance(s, (SequenceSet, Code, Rectangle)):
+            raise TypeError(f"s must be a SequenceSet, Code or Rectangle, not {type(s).__name__}")
+        item = s if isinstance(s, Rectangle) else as_set(s)
+        bare = check.flag("bare", bare)
+        if bare and self.format not in (delimited.CSV, delimited.TSV, delimited.TXT):
+            raise ValueError(f"bare applies to csv, tsv and txt, not to {self.format.name}")
+        if name is None:
+            name = "codes" if path == "-" else Path(path).stem
+        self.payload = Payload(item, _kind(item, values, self.format), name, bare)
+        if self.payload.size > MAX_VALUES:
+            raise check.TooLargeError(
+                f"a file holds at most {MAX_VALUES:,} values, not the {self.payload.size:,} of "
+                f"shape {item.shape}; save a slice, or s.rectangle, from which the set is rebuilt "
+                "lazily"
+            )
+        atomic.check_place(path, self.format.check(self.payload))
 
-def output_format(path: PathLike, format: str | None) -> str:
-    """The format named, or else that of the extension; standard output takes text."""
-    if format is not None:
-        return check.choice("format", format, WRITERS)
-    if path != "-" and _extension(path) not in WRITERS:
-        known = ", ".join(f".{name}" for name in WRITERS)
-        raise ValueError(
-            f"{os.fspath(path)} must end in one of {known}, or come with {option('format')}"
-        )
-    return "txt" if path == "-" else _extension(path)
+    def write(self) -> None:
+        assert self.format.write is not None
+        with atomic.writing(self.path) as stream:
+            self.format.write(stream, self.payload)
 
 
 def save(
@@ -71,133 +76,136 @@ def save(
     values: str | None = None,
     format: str | None = None,
     name: str | None = None,
+    *,
+    bare: bool = False,
 ) -> None:
     """Write a set or a rectangle, in pieces and atomically. The path "-" is standard output.
 
     The extension, or `format`, is npz, npy, json, csv, tsv, txt, mat, h (a C header) or cf32
     (raw complex64). `values` is "phases", the default where there are any, or "chips". `name`, by
-    default the file's, prefixes a C header's identifiers.
+    default the file's, prefixes a C header's identifiers. `bare` writes text without comments and
+    blank lines, for readers such as Octave's csvread.
 
     >>> qcss.save("codes.npz", qcss.florentine_qcss(6))
     >>> qcss.load("codes.npz") == qcss.florentine_qcss(6)
     True
     """
-    chosen = output_format(path, format)
-    if not isinstance(s, (SequenceSet, Code, Rectangle)):
-        raise TypeError(f"s must be a SequenceSet, Code or Rectangle, not {type(s).__name__}")
-    item = s if isinstance(s, Rectangle) else as_set(s)
-    kinds = ["rectangle"] if isinstance(item, Rectangle) else ["phases", "chips"][item.q is None :]
-    if chosen == "cf32":
-        if "chips" not in kinds:
-            raise ValueError("format cf32 holds the chips of a set, not a rectangle")
-        kinds = ["chips"]
-    kind = kinds[0] if values is None else check.choice("values", values, kinds)
-    payload = Payload(
-        item, kind, name if name is not None else "codes" if path == "-" else Path(path).stem
-    )
-    if payload.size > MAX_VALUES:
-        raise check.TooLargeError(
-            f"a file holds at most {MAX_VALUES:,} values, not the {payload.size:,} of shape "
-            f"{item.shape}; save a slice, or s.rectangle, from which the set is rebuilt lazily"
-        )
-    width = payload.dtype.itemsize if chosen in ("npz", "npy") else 2
-    with atomic.writing(path, payload.size * width) as stream:
-        WRITERS[chosen](stream, payload)
-
-
-def _reader(path: PathLike, start: bytes) -> _Reader:
-    if not start:
-        raise ValueError("it is empty")
-    if found := next((reader for magic, reader in _MAGIC.items() if start.startswith(magic)), None):
-        return found
-    if _extension(path) in ("h", "cf32"):
-        raise ValueError("qcss writes C headers and raw samples but does not read them")
-    opening = bytes(byte for byte in start if 32 < byte < 127)
-    is_object = opening.startswith(b'{"') and b'":' in opening
-    return _READERS.get(_extension(path), json_files.read if is_object else text.read)
+    Saving(path, s, values, format, name, bare=bare).write()
 
 
 @contextlib.contextmanager
-def _reading(
-    path: PathLike, variable: str | None, usual: str = ""
-) -> Iterator[tuple[Contents, str]]:
-    """A file's contents and its label, which also starts every error raised meanwhile."""
-    label = "standard input" if path == "-" else os.fspath(path)
+def _errors_named(label: str, reading: Reading) -> Iterator[None]:
+    """Start each error with the file's name, and end it with the doubts that may explain it."""
     try:
-        with contextlib.nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as raw:
-            stream = raw if path != "-" and raw.seekable() else io.BytesIO(raw.read())
-            reader = _reader(path, stream.read(256))
-            stream.seek(0)
-            try:
-                contents = reader(stream, variable)
-            except SeveralArraysError as several:
-                if usual not in several.names:
-                    raise
-                stream.seek(0)
-                contents = reader(stream, usual)
-        yield contents, label
+        yield
     except (ValueError, TypeError) as error:
         kind = check.TooLargeError if isinstance(error, MemoryError) else ValueError
-        raise kind(f"{label}: {error}") from None
+        doubts = "".join(f". Note that {text}" for text in reading.assumptions)
+        raise kind(f"{label}: {error}{doubts}") from None
+
+
+def _read(path: PathLike, reading: Reading) -> list[Contents]:
+    with streams.opened(path) as stream:
+        chosen = formats.for_reading(path, stream.read(formats.START_BYTES), reading.options)
+        stream.seek(0)
+        return chosen.read(stream, reading)
+
+
+def _say_assumptions(label: str, reading: Reading) -> None:
+    if reading.options.strict and reading.assumptions:
+        raise AssumptionError(f"{label}: {'. Also, '.join(reading.assumptions)}")
+    for text in reading.assumptions:
+        warn(f"{label}: {text}")
 
 
 def load_any(
-    path: PathLike,
-    q: int | None = None,
-    flock: int | None = None,
-    layout: str | None = None,
-    variable: str | None = None,
-    values: str | None = None,
-    rectangles: bool = True,
+    paths: PathLike | Sequence[PathLike], options: Options, *, rectangles: bool
 ) -> SequenceSet | Rectangle:
-    """As `load`, but a rectangle that qcss saved comes back too."""
-    q = None if q is None else check.integer("q", q, 1, check.MAX_Q)
-    flock = None if flock is None else check.integer("flock", flock, 1)
-    layout = layout and check.choice("layout", layout, interpret.LAYOUTS)
-    values = values and check.choice("values", values, ("phases", "chips"))
-    with _reading(path, variable) as (contents, label):
-        if rectangles and contents.header and contents.header.kind == "rectangle":
-            return Rectangle(_table(contents), label)
-        return interpret.to_set(contents, label, q, flock, layout, values)
+    """As `load`. With `rectangles`, a rectangle that qcss saved comes back too."""
+    listed: list[Any] = list(paths) if isinstance(paths, (list, tuple)) else [paths]
+    if not listed:
+        raise ValueError("path must name at least one file")
+    labels = [streams.label_of(path) for path in listed]
+    reading, parts = Reading(options), []
+    for path, label in zip(listed, labels):
+        with _errors_named(label, reading):
+            found = _read(path, reading)
+            is_joined = len(listed) > 1 or len(found) > 1
+            header = found[0].header
+            if rectangles and not is_joined and header and header.kind == "rectangle":
+                return Rectangle(_table(found), label)
+            parts += [interpret.part_of(contents, reading, is_joined) for contents in found]
+    label = " + ".join(labels)
+    with _errors_named(label, reading):
+        codes = interpret.to_set(parts, label, reading)
+    _say_assumptions(label, reading)
+    return codes
 
 
 def load(
-    path: PathLike,
+    path: PathLike | Sequence[PathLike],
     q: int | None = None,
     flock: int | None = None,
     layout: str | None = None,
-    variable: str | None = None,
+    variable: str | Sequence[str] | None = None,
     values: str | None = None,
+    *,
+    strict: bool = False,
+    length: int | None = None,
+    skip_rows: int | None = None,
+    skip_columns: int | None = None,
 ) -> SequenceSet:
-    """Read a set from .npz, .npy, .mat, JSON or text. The path "-" is standard input.
+    """Read a set from a file, or from a list of files. The path "-" is standard input.
 
-    What a file leaves open is asked for, never guessed: `q` for phases (or to snap rounded chips),
-    `flock` for the sequences a code, `layout` as "rows" or "columns" (or an axis order such as
-    "MNK"), `variable` among several arrays, `values` as "phases" or "chips". The set's
-    `construction` says how the file was read.
+    Where a file allows one reading, that is taken. Where it allows several, either an error asks
+    for an option, or a default is taken with an AssumptionWarning, which `strict` makes an error.
+    The set's `construction` says how the file was read. docs/files.md explains each option.
 
     >>> _ = pathlib.Path("pair.txt").write_text("++\\n+-\\n")
-    >>> qcss.verify(qcss.load("pair.txt")).is_perfect
+    >>> qcss.verify(qcss.load("pair.txt", flock=2, strict=True)).is_perfect
     True
     """
-    loaded = load_any(path, q, flock, layout, variable, values, rectangles=False)
+    options = Options.checked(
+        q=q,
+        flock=flock,
+        layout=layout,
+        variable=variable,
+        values=values,
+        length=length,
+        skip_rows=skip_rows,
+        skip_columns=skip_columns,
+        strict=strict,
+    )
+    loaded = load_any(path, options, rectangles=False)
     assert isinstance(loaded, SequenceSet)
     return loaded
 
 
-def _table(contents: Contents) -> NDArray[Any]:
+def _table(found: list[Contents]) -> NDArray[Any]:
     """The contents as zero-based rows, whose symbols may yet be out of range."""
-    if contents.header and contents.header.kind != "rectangle":
+    (contents,) = found
+    header, values = contents.header, contents.values
+    if header and header.kind != "rectangle":
         raise ValueError("it holds a set, not a rectangle; use load, or qcss verify")
-    return symbols(
-        interpret.declared(contents) if contents.header else contents.values, "its table"
-    )
+    if header:
+        values = header.shaped(values)
+    elif values.ndim == 1:
+        values = values[None]
+    elif values.ndim == 2 and margins.is_named_as_labels(contents):
+        values = values[:, 1:]
+    return symbols(values, "its table")
 
 
 def load_table(path: PathLike, variable: str | None) -> tuple[NDArray[Any], str]:
     """A rectangle's rows, even if they are no permutations, and how they were read."""
-    with _reading(path, variable, usual="rows") as (contents, label):
-        return _table(contents), f"{label}: {'; '.join(contents.notes)}"
+    if variable is not None and not isinstance(variable, str):
+        raise TypeError(f"variable must be one name, not {variable!r:.60}")
+    reading = Reading(Options(variables=(variable,) if variable else (), usual_variable="rows"))
+    label = streams.label_of(path)
+    with _errors_named(label, reading):
+        rows = _table(_read(path, reading))
+    _say_assumptions(label, reading)
+    return rows, f"{label}: {'; '.join(reading.notes)}"
 
 
 def load_rectangle(path: PathLike, variable: str | None = None) -> Rectangle:

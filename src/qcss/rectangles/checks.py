@@ -74,6 +74,7 @@ def find_clash(
     array = symbols(a, "a")
     count, n = array.shape
     reach = n if k is None else check.integer("k", k, 1)
+    circular = check.flag("circular", circular)
     if circular and k is not None:
         raise ValueError(f"k must be None when circular is true, not {k}")
     inverted = _invert(array)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from qcss import _validate as check
+from qcss._memory import allocate
 
 
 def symbols(value: ArrayLike | Rectangle, name: str = "rectangle") -> NDArray[Any]:
@@ -30,7 +31,7 @@ def storage_type(n: int) -> np.dtype[Any]:
 
 def allocate_rows(rows: int, n: int, width: int | None = None) -> NDArray[Any]:
     advice = "florentine_rows(n) counts its rows, and a method such as 'search' builds fewer"
-    return check.allocate("a rectangle", (rows, width or n), storage_type(n), advice)
+    return allocate("a rectangle", (rows, width or n), storage_type(n), advice)
 
 
 class Rectangle:
@@ -81,7 +82,7 @@ class Rectangle:
         if copy is False:
             raise ValueError("a Rectangle cannot be viewed as an array without a copy")
         kind = np.int64 if dtype is None else dtype
-        out = check.allocate("an array", self.shape, kind, "take rows with rectangle[i]")
+        out = allocate("an array", self.shape, kind, "take rows with rectangle[i]")
         out[...] = self._rows
         return out if copy else check.frozen(out)
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from qcss import _validate as check
+from qcss._memory import require_memory
 from qcss._parallel import progress_bar, thread_count, time_limit
 from qcss.rectangles import attempts, paper
 from qcss.rectangles.checks import find_clash, require_florentine
@@ -89,6 +90,7 @@ def search_rectangle(
     seed = check.integer("seed", seed, 0, 2**64 - 1)
     limit = np.inf if timeout is None else check.non_negative("timeout", timeout)
     check.choice("method", method, attempts.METHODS)
+    progress = check.flag("progress", progress)
     threads = thread_count(workers)
     start = None if extend is None else require_florentine(extend, "extend")
     if start is not None and start.shape[1] != n:
@@ -106,7 +108,7 @@ def search_rectangle(
         status = "impossible"
     elif start is None or len(start) < rows:
         check.integer("rows", rows, high=MAX_ROWS)
-        check.require_memory("the search", 64 * threads * rows * rows * n, "ask for fewer rows")
+        require_memory("the search", 64 * threads * rows * rows * n, "ask for fewer rows")
         # Easier goals come first, so that a timeout has something to show.
         goals = [6] * (rows > 6) if start is None else range(len(start) + 1, rows)
         try:

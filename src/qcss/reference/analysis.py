@@ -15,14 +15,14 @@ from qcss.reference.sets import Code, SequenceSet
 
 
 def lags(n: int, periodic: bool = False) -> NDArray[np.int64]:
-    return np.arange(0 if periodic else 1 - n, n)
+    return np.arange(0 if check.flag("periodic", periodic) else 1 - n, n)
 
 
 def _overlaps(a: NDArray[Any], b: NDArray[Any], periodic: bool) -> list[tuple[Any, Any]]:
     """a[s, t] and b[s, t + tau], wherever both exist, for each shift."""
     if a.shape != b.shape:
         raise ValueError(f"a and b must have the same shape, not {a.shape} and {b.shape}")
-    n = a.shape[-1]
+    n, periodic = a.shape[-1], check.flag("periodic", periodic)
     times = [
         np.arange(n) if periodic else np.arange(max(0, -tau), min(n, n - tau))
         for tau in lags(n, periodic)
@@ -64,7 +64,7 @@ def _exact_modulus(counts: NDArray[np.int64], rounded: float) -> float:
 
 def welch_bound(K: int, M: int, N: int, periodic: bool = False) -> float:
     """Lemma 1."""
-    shifts = N if periodic else 2 * N - 1
+    shifts = N if check.flag("periodic", periodic) else 2 * N - 1
     return M * N * math.sqrt((K / M - 1) / (K * shifts - 1)) if K > M else 0.0
 
 
@@ -120,20 +120,29 @@ def verify(
     zero_zone: bool = False,
     pair_peaks: bool = False,
     shift_peaks: bool = False,
+    flock: int | None = None,
 ) -> Report:
     """Every correlation of every pair. Options that only affect speed are ignored.
 
-    Zeros of integer phases are exact; other values within 1e-9 of each other count as ties.
+    Zeros of integer phases are exact; other zeros, and all ties, are judged relative to the energy.
     """
     check.choice("method", method, ("auto", "structure", "direct", "dense"))
-    codes = s if isinstance(s, SequenceSet) else SequenceSet.from_chips(s)
+    codes = s if isinstance(s, SequenceSet) else SequenceSet.from_chips(s, flock=flock)
+    periodic, _ = check.flag("periodic", periodic), check.flag("progress", progress)
+    powers = np.abs(codes.chips()) ** 2
+    energy = powers.sum(axis=(1, 2)).max()
+    slack = max(1e-12, 8 * codes.epsilon)
     (count, flock, n), q = codes.shape, codes.q
     shifts = lags(n, periodic)
     distance = np.minimum(shifts, n - shifts) if periodic else np.abs(shifts)
     moduli = np.zeros((count, count, len(shifts)))
     for i, j in itertools.combinations_with_replacement(range(count), 2):
         r = np.abs(correlation(codes[i], codes[j], periodic))
-        r[_is_zero(correlation_counts(codes[i], codes[j], periodic)) if q else r < 1e-9] = 0
+        r[
+            _is_zero(correlation_counts(codes[i], codes[j], periodic))
+            if q
+            else r <= slack / 2 * energy
+        ] = 0
         r[(shifts == 0) & (i == j)] = 0
         moduli[i, j], moduli[j, i] = r, np.roll(r[::-1], periodic)
     width = int(distance[moduli.any(axis=(0, 1))].min(initial=n))
@@ -144,7 +153,7 @@ def verify(
         top = moduli.max(where=among, initial=0)
         if top == 0:
             return 0.0, None
-        a, b, at = np.argwhere(among & (moduli > 0) & (moduli >= top - 1e-9))[0].tolist()
+        a, b, at = np.argwhere(among & (moduli > 0) & (moduli >= top - 1e-13 * energy))[0].tolist()
         if q:
             top = _exact_modulus(correlation_counts(codes[a], codes[b], periodic)[at], top)
         return float(top), (a, b, int(shifts[at]))
@@ -152,8 +161,13 @@ def verify(
     first, second, shift = np.meshgrid(range(count), range(count), shifts, indexing="ij")
     auto, cross = (first == second) & (shift > 0), first < second
     delta, witness = peak(auto | cross)
-    bound = welch_bound(count, flock, n, True) if periodic else _bound(count, flock, n)
-    applies = inside.all() and np.allclose(np.abs(codes.chips()), 1)
+    # The bounds are for codes of equal energy, and Liu's for chips of equal modulus.
+    applies = bool(inside.all() and powers.sum(axis=(1, 2)).min() > energy * (1 - slack))
+    if periodic or powers.min() * flock * n < energy * (1 - slack):
+        bound = welch_bound(count, flock, n, periodic)
+    else:
+        bound = _bound(count, flock, n)
+    bound *= float(energy) / (flock * n) if q is None else 1
     return Report(
         shape=codes.shape,
         q=q,
@@ -164,10 +178,12 @@ def verify(
         bound=bound if applies else None,
         rho=delta / bound if applies and bound else None,
         is_perfect=delta == 0,
-        is_ccc=bool(delta == 0 and count == flock and inside.all() and not periodic),
+        is_ccc=delta == 0 and count == flock and applies and not periodic,
         exact=q is not None,
         method="direct",
-        zero_zone=width if zero_zone else None,
-        pair_peaks=moduli.max(axis=2) if pair_peaks else None,
-        shift_peaks=moduli.max(axis=(0, 1))[inside] if shift_peaks else None,
+        zero_zone=width if check.flag("zero_zone", zero_zone) else None,
+        pair_peaks=moduli.max(axis=2) if check.flag("pair_peaks", pair_peaks) else None,
+        shift_peaks=moduli.max(axis=(0, 1))[inside]
+        if check.flag("shift_peaks", shift_peaks)
+        else None,
     )

@@ -59,7 +59,7 @@ class Clash(NamedTuple):
 def find_clash(a: ArrayLike, circular: bool = False, k: int | None = None) -> Clash | None:
     """Definition 1: rows are permutations (C1); no (left, right, distance) occurs twice (C2)."""
     rows = _zero_based("a", a).tolist()
-    n = len(rows[0])
+    n, circular = len(rows[0]), check.flag("circular", circular)
     reach = n - 1 if k is None else min(n - 1, check.integer("k", k, 1))
     for i, row in enumerate(rows):
         for symbol in row:

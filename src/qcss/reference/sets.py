@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from qcss import _validate as check
+from qcss._memory import require_memory
 from qcss.reference.rectangles import Rectangle, find_clash, florentine_rectangle
 
 
@@ -52,10 +53,17 @@ def _deliver(values: NDArray[Any], out: NDArray[Any] | None) -> NDArray[Any]:
     return out
 
 
-def _codes(name: str, array: ArrayLike, kinds: str) -> NDArray[Any]:
+def _codes(name: str, array: ArrayLike, kinds: str, flock: int | None) -> NDArray[Any]:
     values = check.numbers(name, array, kinds)
+    size = 1 if flock is None else check.integer("flock", flock, 1)
+    if values.ndim == 1 or (values.ndim == 2 and flock is not None):
+        if len(np.atleast_2d(values)) % size:
+            raise ValueError(f"flock must divide the number of sequences, not be {flock}")
+        values = values.reshape(-1, size, values.shape[-1])
     if values.ndim != 3:
-        raise ValueError(f"{name} must have shape (K, M, N), not {values.shape}")
+        raise ValueError(f"{name} must have shape (K, M, N), not {values.shape}; or give flock=")
+    if flock is not None and size != values.shape[1]:
+        raise ValueError(f"flock must be the M of (K, M, N) = {values.shape}, not {flock}")
     return values
 
 
@@ -63,25 +71,33 @@ class Code(_Chips):
     """M sequences of N chips."""
 
     def sequence(self, j: int, chips: bool = False) -> NDArray[Any]:
-        return np.asarray((self.chips() if chips else self.phases())[j])
+        return np.asarray((self.chips() if check.flag("chips", chips) else self.phases())[j])
 
 
 class SequenceSet(_Chips):
     """K codes."""
 
+    epsilon = 2.0**-53  # the relative precision in which the chips were given
+
     @classmethod
-    def from_phases(cls, array: ArrayLike, q: int) -> Self:
+    def from_phases(cls, array: ArrayLike, q: int, *, flock: int | None = None) -> Self:
         q = check.integer("q", q, 1, check.MAX_Q)
-        phases = check.whole("phases", _codes("phases", array, "biuf"))
+        phases = check.whole("phases", _codes("phases", array, "biuf", flock))
         return cls((phases.astype(object) % q).astype(np.int64), q)
 
     @classmethod
-    def from_chips(cls, array: ArrayLike, q: int | None = None) -> Self:
+    def from_chips(
+        cls, array: ArrayLike, q: int | None = None, *, flock: int | None = None
+    ) -> Self:
         """Chips as they are given, or with `q` their nearest roots of unity."""
-        chips = _codes("chips", array, "biufc").astype(complex)
+        given = _codes("chips", array, "biufc", flock)
+        chips = given.astype(complex)
         check.refuse_where("chips", chips, ~np.isfinite(chips), "finite numbers")
         if q is None:
-            return cls(chips, None)
+            codes = cls(chips, None)
+            if given.dtype.kind in "fc" and not np.array_equal(chips, chips.round()):
+                codes.epsilon = max(cls.epsilon, float(np.finfo(given.dtype).eps) / 2)
+            return codes
         return cls.from_phases(np.rint(np.angle(chips) * q / (2 * np.pi)), q)
 
     def __getitem__(self, index: Any) -> Any:
@@ -113,9 +129,9 @@ def florentine_qcss(
     else:
         pi = np.asarray(florentine_rectangle(check.length(n), method))
     rows, size = pi.shape
-    check.require_memory("the reference set", 16 * rows * size**3, "qcss.florentine_qcss is lazy")
+    require_memory("the reference set", 16 * rows * size**3, "qcss.florentine_qcss is lazy")
     k, m, s, t = np.ogrid[:rows, :size, :size, :size]
     phases, q = s * pi[k, t] + m * t, size
-    if low_papr:  # times exp(pi i s (s + N mod 2) / N)
+    if check.flag("low_papr", low_papr):  # times exp(pi i s (s + N mod 2) / N)
         phases, q = (phases + s * (s + 1) // 2, q) if size % 2 else (2 * phases + s * s, 2 * q)
     return SequenceSet((phases % q).reshape(-1, size, size), q)

@@ -104,7 +104,8 @@ def checked(matrix: ArrayLike, n: int, q: int) -> Tables:
     check.integer("n", n, high=MAX_ORDER)
     if array.dtype.kind == "c" or (np.abs(array) == 1).all():
         source = from_chips(array[:, None], q)
-        assert isinstance(source, Patterns)
+        if not isinstance(source, Patterns):
+            raise ValueError(f"matrix must hold chips of modulus 1, not {source.scale:.6g}")
         array = source.leads
     table = reduced("matrix", array, q).copy()
     if (row := first_skew_row(table, q)) is not None:

@@ -35,7 +35,7 @@ def _rectangle(n: int | Rectangle | ArrayLike, method: str) -> Rectangle:
 
 
 def _finish(form: Form, low_papr: bool) -> SequenceSet:
-    return SequenceSet(with_low_papr(form) if low_papr else form)
+    return SequenceSet(with_low_papr(form) if check.flag("low_papr", low_papr) else form)
 
 
 def _on_rectangle(
@@ -94,6 +94,7 @@ def prime_power_qcss(
     if not is_prime_power(u):
         below, above = (next(filter(is_prime_power, itertools.count(u, by))) for by in (-1, 1))
         raise ValueError(f"u must be a prime power, not {u}; the nearest: {below} and {above}")
+    short, small_alphabet = check.flag("short", short), check.flag("small_alphabet", small_alphabet)
     field = Field(u)
     if short:
         columns = field.add(np.arange(u)[:, None], field.exp)

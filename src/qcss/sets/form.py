@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcss import _core
+from qcss._lazy import lazy_property
 from qcss.rectangles.rectangle import Rectangle
 from qcss.sets.source import Factors, PhaseSource
 
@@ -45,7 +45,7 @@ class Form(PhaseSource):
         rows, n = self.columns.shape
         return rows * self.cycle, self.flock, n
 
-    @functools.cached_property
+    @lazy_property
     def table(self) -> NDArray[Any]:
         """The phases of H, when it is not the DFT."""
         return kronecker(self.butson, self.q).astype(self.dtype)
@@ -64,6 +64,13 @@ class Form(PhaseSource):
     def same_codes(self, other: Form) -> bool:
         alike = self.same_matrices(other) and self.cycle == other.cycle
         return alike and np.array_equal(self.columns, other.columns)
+
+    def is_ccc(self, codes: range) -> bool:
+        """Whether M codes are all those of one row that repeats no column, with G whole."""
+        row = codes[0] // self.cycle
+        if codes[-1] // self.cycle != row or self.lead_overlap:
+            return False
+        return bool(np.bincount(self.columns[row]).max() == 1)
 
     def lead(self, m: int | NDArray[np.int64]) -> NDArray[np.int64]:
         """Rows of G."""

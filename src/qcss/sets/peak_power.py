@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import math
-import warnings
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 
 from qcss import _core
 from qcss import _validate as check
+from qcss._assumptions import warn
 from qcss._parallel import map_spans
 from qcss.sets.form import Form
 
@@ -76,6 +76,6 @@ def with_low_papr(form: Form) -> Form:
         twist = s * (s + flock % 2) % (2 * flock) * q // (2 * flock)
         if q != form.q:
             message = f"low_papr=True grows the alphabet from q = {form.q} to q = {q}"
-            warnings.warn(message, AlphabetWarning, stacklevel=4)
+            warn(message, AlphabetWarning)
     description = f"{form.description}, low PAPR"
     return dataclasses.replace(form, description=description, q=q, twist=check.frozen(twist))

@@ -13,12 +13,15 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from qcss import _core
 from qcss import _validate as check
-from qcss._parallel import map_spans
+from qcss._assumptions import warn
+from qcss._memory import allocate
+from qcss._parallel import map_spans, spans
 from qcss.rectangles.rectangle import Rectangle
 from qcss.sets import spreading, stored
+from qcss.sets.arrays import check_flock
 from qcss.sets.form import Form
 from qcss.sets.source import PhaseSource, as_array
-from qcss.sets.stored import Chips
+from qcss.sets.stored import Chips, Patterns
 
 _LAZY_WAY = "take a part, such as s[:100], s.ccc(0), s[0] or s[0].sequence(0); verify(s) needs none"
 # A Code up to this size holds its phases; a larger one stays lazy.
@@ -70,27 +73,33 @@ class SequenceSet:
         self._codes = range(source.shape[0]) if codes is None else codes
 
     @classmethod
-    def from_phases(cls, array: ArrayLike, q: int) -> SequenceSet:
+    def from_phases(cls, array: ArrayLike, q: int, *, flock: int | None = None) -> SequenceSet:
         """The set with chips exp(2 pi i array / q), for whole numbers of shape (K, M, N).
+
+        One sequence may be 1-D, and with `flock` a 2-D array has a sequence in each row.
 
         >>> qcss.SequenceSet.from_phases([[[0, -1], [4, 2]]], 4).phases().tolist()
         [[[0, 3], [0, 2]]]
         """
-        return cls(stored.from_phases(array, q))
+        return cls(stored.from_phases(array, q, flock))
 
     @classmethod
-    def from_chips(cls, array: ArrayLike, q: int | None = None) -> SequenceSet:
+    def from_chips(
+        cls, array: ArrayLike, q: int | None = None, *, flock: int | None = None
+    ) -> SequenceSet:
         """The set with these finite real or complex chips, of shape (K, M, N).
 
         Roots of unity, to double or single precision, become integer phases. Giving `q` snaps
         rounded chips to that alphabet. Other chips stay as they are, and `q` is then None.
+        One sequence may be 1-D, and with `flock` a 2-D array has a sequence in each row.
 
         >>> qcss.SequenceSet.from_chips([[[1, 1j, -1]]]).q
         4
         """
         if isinstance(array, SequenceSet) and q in (None, array.q):
+            check_flock(flock, array.shape)
             return array
-        return cls(stored.from_chips(array, q))
+        return cls(stored.from_chips(array, q, flock))
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -102,6 +111,11 @@ class SequenceSet:
     def q(self) -> int | None:
         """The size of the alphabet, or None for unquantised chips."""
         return self._source.q
+
+    @property
+    def precision(self) -> int:
+        """The size in bits, 16, 32 or 64, of the floats whose rounding the chips carry."""
+        return self._source.bits if isinstance(self._source, Chips) else 64
 
     @property
     def construction(self) -> str:
@@ -145,7 +159,7 @@ class SequenceSet:
         """The (K, M, N) phases in the smallest unsigned type, or in `out` of any integer type."""
         source = self._phase_source()
         if out is None:
-            out = check.allocate("phases", self.shape, source.dtype, _LAZY_WAY)
+            out = allocate("phases", self.shape, source.dtype, _LAZY_WAY)
         _check_out(out, self.shape)
         if out.dtype.kind not in "iu" or np.iinfo(out.dtype).max < source.q - 1:
             raise TypeError(f"out must be of integers that hold {source.q - 1}, not {out.dtype}")
@@ -161,20 +175,30 @@ class SequenceSet:
         if kind not in (np.complex64, np.complex128):
             raise TypeError(f"dtype must be complex64 or complex128, not {kind}")
         if out is None:
-            out = check.allocate("chips", self.shape, kind, _LAZY_WAY)
+            out = allocate("chips", self.shape, kind, _LAZY_WAY)
         elif out.dtype != kind:
             raise TypeError(f"out must have dtype {kind}, not {out.dtype}")
         return self._fill(out, kind)
 
     def ccc(self, k: int) -> SequenceSet:
-        """Codes k M .. (k + 1) M - 1. In the paper's sets each such group is a CCC."""
+        """Codes k M .. (k + 1) M - 1. In the paper's sets each such group is a CCC.
+
+        A group that is none comes with an AssumptionWarning.
+        """
         count, flock, _ = self.shape
         if isinstance(self._source, Form) and self._source.cycle != flock:
             raise ValueError(f"ccc needs M codes a row, which {self.construction} does not have")
         if count < flock:
             raise IndexError(f"a CCC has M = {flock} codes, but this set has only {count}")
         start = _position("k", k, count // flock) * flock
-        return self[start : start + flock]
+        group = self[start : start + flock]
+        source = self._source
+        if not (source.is_ccc(group._codes) if isinstance(source, Form) else _may_be_ccc(group)):
+            warn(
+                f"codes {start} to {start + flock - 1} of this set are not a complete "
+                f"complementary code; s[{start}:{start + flock}] gives them without this warning"
+            )
+        return group
 
     def spread(self, symbols: ArrayLike) -> NDArray[Any]:
         """The sum of symbols[..., k] times code k: (..., K) -> (..., M, N).
@@ -230,9 +254,9 @@ class SequenceSet:
         source = self._source
         if len(codes) == 0:
             return self[:0]
-        if isinstance(source, Chips):
-            return SequenceSet(Chips(check.frozen(source.values[codes]), source.epsilon))
-        out = check.allocate("phases", (len(codes), *self.shape[1:]), source.dtype, _LAZY_WAY)
+        if isinstance(source, (Chips, Patterns)):
+            return SequenceSet(source.take(codes))
+        out = allocate("phases", (len(codes), *self.shape[1:]), source.dtype, _LAZY_WAY)
         source.fill(codes, out)
         return SequenceSet.from_phases(out, source.q)
 
@@ -285,6 +309,22 @@ class SequenceSet:
     def _repr_html_(self) -> str:
         names = ("codes K", "subcarriers M", "length N", "alphabet q", "construction")
         return html_table("SequenceSet", zip(names, (*self.shape, self.q, self.construction)))
+
+
+def _may_be_ccc(group: SequenceSet) -> bool:
+    """A quick test that every CCC passes: at one frequency, its spectra form a unitary matrix."""
+    _, flock, n = group.shape
+    tone = np.exp(1j * np.arange(max(n, flock)))
+    pieces = spans(flock, (1 << 20) // (flock * n))
+    spectra = np.concatenate([group[part].chips() @ tone[:n] for part in pieces])
+    if not spectra.any():
+        return False
+    spectra /= np.abs(spectra).max()
+    energy = np.sum(np.abs(spectra) ** 2) / flock
+    probe = tone[:flock]
+    error = np.abs(spectra @ (spectra.conj().T @ probe) - energy * probe).max()
+    epsilon = group._source.epsilon if isinstance(group._source, Chips) else 0
+    return bool(error <= energy * max(1e-9, 32 * epsilon))
 
 
 def _unit_step(codes: range) -> range:
@@ -340,6 +380,7 @@ class Code:
     def sequence(self, j: int, chips: bool = False) -> NDArray[Any]:
         """The phases, or the chips, of sequence j, however large the code."""
         source, code, s = self._set._source, self._set._codes[0], _position("j", j, len(self))
+        chips = check.flag("chips", chips)
         if chips and isinstance(source, Chips):
             return np.array(source.values[code, s])
         source = self._set._phase_source()
@@ -368,13 +409,14 @@ class Code:
         )
 
 
-def as_set(value: SequenceSet | Code | ArrayLike) -> SequenceSet:
+def as_set(value: SequenceSet | Code | ArrayLike, flock: int | None = None) -> SequenceSet:
     """A set from a set, a code, or an array of chips."""
     if isinstance(value, Code):
         value = value._set
     if isinstance(value, SequenceSet):
         if len(value) == 0:
             raise ValueError(f"the set must not be empty, but its shape is {value.shape}")
+        check_flock(flock, value.shape)
         return value
     array = check.numbers("chips", value, "biufc")
     if array.dtype.kind in "bu" or (array.dtype.kind == "i" and array.min() >= 0):
@@ -382,4 +424,4 @@ def as_set(value: SequenceSet | Code | ArrayLike) -> SequenceSet:
             "an array of non-negative integers could be phases or chips; say which with "
             "SequenceSet.from_phases(array, q) or SequenceSet.from_chips(array)"
         )
-    return SequenceSet.from_chips(array)
+    return SequenceSet.from_chips(array, flock=flock)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import abc
-import functools
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qcss import _core
+from qcss._lazy import lazy_property
 from qcss._validate import frozen, unsigned_type
 
 
@@ -42,7 +42,7 @@ class PhaseSource(abc.ABC):
     def dtype(self) -> np.dtype[Any]:
         return unsigned_type(self.q)
 
-    @functools.cached_property
+    @lazy_property
     def roots(self) -> NDArray[np.complex128]:
         return frozen(_core.roots(self.q))
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from qcss import _dense, _spreading
 from qcss import _validate as check
+from qcss._memory import allocate, require_memory
 from qcss._parallel import map_spans, spans
 from qcss.sets.form import Form
 from qcss.sets.source import as_array
@@ -94,7 +95,7 @@ class _Fast:
             self.columns, self.places = form.columns[used], k * form.cycle + m
         self.grid = (len(self.columns), form.cycle)
         self.cost = 16 * (math.prod(self.grid) + form.flock * form.shape[2])
-        check.require_memory("one block", 4 * self.cost, "build single sequences instead")
+        require_memory("one block", 4 * self.cost, "build single sequences instead")
         self.h = _Matrix(form, form.flock, dtype, transpose=adjoint, conjugate=adjoint)
         self.g = _Matrix(form, form.cycle, dtype, transpose=not adjoint, conjugate=adjoint)
         twist = np.zeros(form.flock, np.int64) if form.twist is None else form.twist
@@ -137,7 +138,7 @@ def _fast(codes: SequenceSet, dtype: Any, adjoint: bool) -> _Fast | None:
 def spread(codes: SequenceSet, symbols: ArrayLike) -> Array:
     count, flock, n = codes.shape
     blocks, batch = _blocks("symbols", symbols, (count,))
-    out = check.allocate("a signal", (len(blocks), flock, n), blocks.dtype, _ADVICE)
+    out = allocate("a signal", (len(blocks), flock, n), blocks.dtype, _ADVICE)
     if fast := _fast(codes, blocks.dtype, adjoint=False):
 
         def run(part: slice) -> None:
@@ -171,7 +172,7 @@ def _correlate_fast(fast: _Fast, padded: Array, out: Array) -> None:
 def despread(codes: SequenceSet, signal: ArrayLike) -> Array:
     count, flock, n = codes.shape
     blocks, batch = _blocks("signal", signal, (flock, n))
-    out = check.allocate("symbols", (len(blocks), count), blocks.dtype, _ADVICE)
+    out = allocate("symbols", (len(blocks), count), blocks.dtype, _ADVICE)
     if count and (fast := _fast(codes, blocks.dtype, adjoint=True)):
         _correlate_fast(fast, blocks, out[..., None])
     else:
@@ -184,7 +185,7 @@ def matched_filter(codes: SequenceSet, signal: ArrayLike) -> Array:
     count, flock, n = codes.shape
     blocks, batch = _blocks("signal", signal, (flock, None))
     delays = blocks.shape[2] + n - 1
-    out = check.allocate("correlations", (len(blocks), count, delays), blocks.dtype, _ADVICE)
+    out = allocate("correlations", (len(blocks), count, delays), blocks.dtype, _ADVICE)
     if count and (fast := _fast(codes, blocks.dtype, adjoint=True)):
         _correlate_fast(fast, np.pad(blocks, ((0, 0), (0, 0), (n - 1, n - 1))), out)
     else:

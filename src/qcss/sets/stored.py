@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import cmath
-import math
+import dataclasses
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -13,24 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from qcss import _columns, _core
 from qcss import _validate as check
+from qcss._assumptions import warn
+from qcss._memory import allocate, require_memory
 from qcss._parallel import map_spans
+from qcss.sets import recognition
+from qcss.sets.arrays import three_axes
 from qcss.sets.source import Factors, PhaseSource
-
-MAX_LENGTH = 1 << 22
-MAX_CHIPS = 1 << 27
-# How far a chip may lie from a root of unity, and the largest alphabet that can be told at that.
-_DOUBLE, _SINGLE = (2.0**-41, 1 << 16), (2.0**-20, 1 << 10)
-
-
-def _three_axes(name: str, array: NDArray[Any]) -> NDArray[Any]:
-    if array.ndim != 3:
-        raise ValueError(
-            f"{name} must have shape (K, M, N), not {array.shape}; use {name}[None] for one code "
-            f"of several sequences, or {name}[:, None] for several codes of one sequence"
-        )
-    check.integer(f"the length N of {name}", array.shape[2], high=MAX_LENGTH)
-    check.integer(f"the size M x N of a code in {name}", array[0].size, high=MAX_CHIPS)
-    return array
 
 
 def reduced(name: str, array: NDArray[Any], q: int) -> NDArray[Any]:
@@ -43,7 +29,7 @@ def reduced(name: str, array: NDArray[Any], q: int) -> NDArray[Any]:
             tops = map_spans(lambda part: view[part].max(), len(view), view[0].nbytes // 4)
             if max(tops) < limit:
                 return view
-    out = check.allocate(name, array.shape, dtype, "verify it in parts")
+    out = allocate(name, array.shape, dtype, "verify it in parts")
 
     def convert(part: slice) -> None:
         try:
@@ -86,6 +72,15 @@ class Patterns(PhaseSource):
         base = self.patterns[self.pattern_of[code], s].astype(np.int64)
         return np.asarray((base + self.leads[code]) % self.q, self.dtype)
 
+    def take(self, codes: NDArray[np.int64]) -> Patterns:
+        """A copy that holds these codes alone."""
+        size = len(codes) * self.leads[0].nbytes
+        require_memory("these codes", size, "take a slice, which copies nothing")
+        used, pattern_of = np.unique(self.pattern_of[codes], return_inverse=True)
+        return dataclasses.replace(
+            self, patterns=self.patterns[used], pattern_of=pattern_of, leads=self.leads[codes]
+        )
+
 
 def _factorise(phases: NDArray[Any], q: int) -> tuple[NDArray[Any], ...]:
     count, cost = len(phases), phases[0].nbytes
@@ -93,13 +88,13 @@ def _factorise(phases: NDArray[Any], q: int) -> tuple[NDArray[Any], ...]:
     map_spans(lambda part: _columns.hash_patterns(phases[part], q, hashes[part]), count, cost)
     _, first, pattern_of = np.unique(hashes, return_index=True, return_inverse=True)
 
-    def patterns_of(chosen: NDArray[np.int64]) -> NDArray[Any]:
+    def copies(chosen: NDArray[np.int64]) -> NDArray[Any]:
         shape = (len(chosen), *phases.shape[1:])
-        out = check.allocate("a copy", shape, phases.dtype, "verify it in parts")
+        out = allocate("a copy", shape, phases.dtype, "verify it in parts")
         map_spans(lambda p: _columns.fill_patterns(phases, chosen[p], q, out[p]), len(out), cost)
         return out
 
-    patterns = patterns_of(first)
+    patterns = copies(first)
     if len(first) < count:
         same = np.empty(count, np.uint8)
         map_spans(
@@ -109,90 +104,111 @@ def _factorise(phases: NDArray[Any], q: int) -> tuple[NDArray[Any], ...]:
         )
         if len(collided := np.flatnonzero(same == 0)):
             pattern_of[collided] = len(patterns) + np.arange(len(collided))
-            patterns = np.concatenate([patterns, patterns_of(collided)])
+            patterns = np.concatenate([patterns, copies(collided)])
     return patterns, pattern_of, phases[:, 0].copy()
 
 
-def from_phases(phases: ArrayLike, q: int) -> Patterns:
-    q = check.integer("q", q, 1, check.MAX_Q)
-    array = _three_axes("phases", check.numbers("phases", phases))
-    patterns, pattern_of, leads = _factorise(reduced("phases", array, q), q)
+def _looks_like_chips(array: NDArray[Any]) -> bool:
+    """Whether the values are -1, +1 and perhaps 0. The first sequence rules out most arrays."""
+    if array.dtype.kind in "bu" or np.abs(array[0, 0]).max() > 1:
+        return False
+    return bool(array.min() == -1 and array.max() == 1)
+
+
+def patterns_of(phases: NDArray[Any], q: int) -> Patterns:
+    """The source of a (K, M, N) array of whole numbers."""
+    patterns, pattern_of, leads = _factorise(reduced("phases", phases, q), q)
     return Patterns(patterns, pattern_of, leads, q)
+
+
+def from_phases(phases: ArrayLike, q: int, flock: int | None = None) -> Patterns:
+    q = check.integer("q", q, 1, check.MAX_Q)
+    array = three_axes("phases", check.numbers("phases", phases), flock)
+    source = patterns_of(array, q)
+    if q == 2 and _looks_like_chips(array):
+        warn(
+            "+1 and -1 are the same phase modulo q = 2, so both became the chip -1; if they are "
+            "chips use SequenceSet.from_chips(array), and if they are phases pass array % 2"
+        )
+    return source
 
 
 @dataclass(frozen=True, eq=False)
 class Chips:
-    """Chips that are not roots of unity, given with relative precision `epsilon`."""
+    """Chips that are not roots of unity, given with relative precision `epsilon`.
+
+    If they are `scale` times roots of unity, `unit` holds the phases of those roots.
+    """
 
     values: NDArray[np.complex128]
     epsilon: float
     q = None
     description: str = "unquantised chips"
+    unit: Patterns | None = None
+    scale: float = 1.0
+    nearby_q: int | None = None  # an alphabet that they just miss
 
     @property
     def shape(self) -> tuple[int, int, int]:
         count, flock, n = self.values.shape
         return count, flock, n
 
+    @property
+    def bits(self) -> int:
+        """The size of the floats whose rounding the chips carry."""
+        return min(bits for bits, error in recognition.EPSILON.items() if error <= self.epsilon)
 
-def _snap(
-    chips: NDArray[np.complex128], q: int, tolerance: float
-) -> tuple[NDArray[Any], int, float]:
-    """The nearest phases, how many chips from the start are close enough, and how close."""
-    phases = np.empty(chips.size, check.unsigned_type(q))
-    pairs, roots = (a.view(np.float64).reshape(-1, 2) for a in (chips, _core.roots(q)))
-    done, distance = _columns.snap(pairs, roots, tolerance, phases)
-    return phases.reshape(chips.shape), done, distance
-
-
-def _recognise(
-    chips: NDArray[np.complex128], tolerance: float, largest: int
-) -> tuple[NDArray[Any], int, float] | None:
-    """The chips as phases in the smallest alphabet that holds them all, if there is one."""
-    q = 1
-    while True:
-        phases, done, distance = _snap(chips, q, tolerance)
-        if done == chips.size:
-            return phases, q, distance
-        stray = complex(chips.flat[done])
-        if not cmath.isfinite(stray):
-            return None
-        turn = Fraction(math.atan2(stray.imag, stray.real) / math.tau).limit_denominator(largest)
-        if q % turn.denominator == 0 or (q := math.lcm(q, turn.denominator)) > largest:
-            return None
+    def take(self, codes: NDArray[np.int64]) -> Chips:
+        """A copy that holds these codes alone."""
+        size = len(codes) * self.values[0].nbytes
+        require_memory("these codes", size, "take a slice, which copies nothing")
+        unit = self.unit and self.unit.take(codes)
+        return dataclasses.replace(self, values=check.frozen(self.values[codes]), unit=unit)
 
 
-def _snap_all(chips: NDArray[np.complex128], q: int) -> tuple[NDArray[Any], int, float]:
-    # A quarter of the gap between roots: rounding is forgiven, another alphabet is not.
-    phases, done, distance = _snap(chips, q, min(0.1, math.pi / (2 * q)))
-    if done < chips.size:
-        where = tuple(map(int, np.unravel_index(done, chips.shape)))
-        raise ValueError(
-            f"chips must lie near roots of unity of order q = {q}, "
-            f"not {chips[where]} at index {where}"
-        )
-    return phases, q, distance
+def _from_snapped(found: recognition.Snapped) -> Patterns:
+    source = patterns_of(found.phases, found.q)
+    return dataclasses.replace(source, snapped=found.distance, description="from chips")
 
 
-def from_chips(chips: ArrayLike, q: int | None) -> Patterns | Chips:
-    array = _three_axes("chips", check.numbers("chips", chips, "biufc"))
-    check.require_memory("these chips in double precision", 17 * array.size, "use from_phases")
-    single = array.dtype.kind in "fc" and np.finfo(array.dtype).bits <= 32
-    found: tuple[NDArray[Any], int, float] | None
+def _scaled(values: NDArray[np.complex128], epsilon: float, found: recognition.Snapped) -> Chips:
+    description = f"roots of unity times {found.scale:.6g}"
+    return Chips(check.frozen(values), epsilon, description, _from_snapped(found), found.scale)
+
+
+def _in_given_alphabet(values: NDArray[np.complex128], q: int, bits: int) -> Patterns | Chips:
+    found = recognition.snap_to(values, q)
+    if found.scale == 1:
+        return _from_snapped(found)
+    exact = (found.scale * _core.roots(q))[found.phases]
+    return _scaled(exact, recognition.relative_error(values, bits), found)
+
+
+def _as_given(values: NDArray[np.complex128], bits: int) -> Chips:
+    epsilon = recognition.relative_error(values, bits)
+    found = recognition.as_scaled_roots(values, bits)
+    source = _scaled(values, epsilon, found) if found else Chips(check.frozen(values), epsilon)
+    # A scale this close to 1 is more likely to be rounding, as in 0.707 + 0.707j.
+    if found and abs(found.scale - 1) > 0.008:
+        return source
+    if q := recognition.nearby_alphabet(values):
+        hint = f"they look rounded, and q={q} snaps them to the alphabet"
+        return dataclasses.replace(source, nearby_q=q, description=f"{source.description}; {hint}")
+    return source
+
+
+def from_chips(
+    chips: ArrayLike, q: int | None, flock: int | None = None, bits: int = 64
+) -> Patterns | Chips:
+    """`bits` is the size of the floats that the chips once were, if their type now is wider."""
+    array = three_axes("chips", check.numbers("chips", chips, "biufc"), flock)
+    require_memory("these chips in double precision", 34 * array.size, "use from_phases")
+    bits = min(bits, recognition.float_bits(array.dtype))
     with np.errstate(over="ignore", under="ignore"):
         values = np.require(array, np.complex128, ["C", "A"])
-        if q is not None:
-            found = _snap_all(values, check.integer("q", q, 1, check.MAX_Q))
-        else:
-            found = _recognise(values, *(_SINGLE if single else _DOUBLE))
-        if not found:
-            check.refuse_where("chips", array, ~np.isfinite(values), "finite numbers")
-            # Single-precision chips often arrive in a double array.
-            if not single and np.array_equal(values, values.astype(np.complex64)):
-                found = _recognise(values, *_SINGLE)
-    if not found:
-        private = values.copy() if np.may_share_memory(values, array) else values
-        return Chips(check.frozen(private), 2.0**-24 if single else 2.0**-53)
-    phases, q, distance = found
-    patterns, pattern_of, leads = _factorise(phases, q)
-    return Patterns(patterns, pattern_of, leads, q, distance, "from chips")
+    if q is None and (found := recognition.as_roots(values, bits)):
+        return _from_snapped(found)
+    check.refuse_where("chips", array, ~np.isfinite(values), "finite numbers")
+    if q is not None:
+        return _in_given_alphabet(values, check.integer("q", q, 1, check.MAX_Q), bits)
+    return _as_given(values.copy() if np.may_share_memory(values, array) else values, bits)

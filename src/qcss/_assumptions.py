@@ -1,0 +1,24 @@
+"""Saying aloud that a default settled something."""
+
+from __future__ import annotations
+
+import inspect
+import warnings
+
+
+class AssumptionWarning(UserWarning):
+    """A default settled something that changes the answer. The message says how to settle it."""
+
+
+class AssumptionError(AssumptionWarning, ValueError):
+    """What `strict=True` raises in place of the warning."""
+
+
+def warn(message: str, category: type[Warning] = AssumptionWarning) -> None:
+    """Warn at the caller's line that entered qcss, however deep in the package we are."""
+    level = 1
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("qcss."):
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, category, stacklevel=level)

@@ -1,0 +1,1 @@
+"""The compiled kernels. Python validates and normalises their arguments; they only loop."""

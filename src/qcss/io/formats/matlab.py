@@ -1,0 +1,156 @@
+"""MATLAB's .mat, versions 4 to 7, through SciPy. Version 7.3 is in hdf5.py."""
+
+from __future__ import annotations
+
+import io
+import math
+import struct
+import warnings
+from collections.abc import Iterator
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcss._extras import require
+from qcss._parallel import spans
+from qcss.io import variables
+from qcss.io.contents import Contents, Origin
+from qcss.io.formats.record import Format, library_errors
+from qcss.io.header import check_declared
+from qcss.io.payload import Payload
+from qcss.io.reading import Reading
+
+_MAX_BYTES = 2**31 - 1024  # of one variable, in the version that we write
+_SLAB = 1 << 23  # values written at once
+# Data types, an array class and an array flag, as the MAT-file format numbers them.
+_INT8, _INT32, _UINT32, _DOUBLE, _MATRIX = 1, 5, 6, 9, 14
+_DOUBLE_CLASS = 6
+_COMPLEX_FLAG = 0x800
+_OBJECT = variables.Other("an object, a function or a string")
+
+
+def _load(stream: IO[bytes], name: str) -> Any:
+    scipy_io = require("scipy.io", "mat")
+    stream.seek(0)
+    with library_errors(".mat file"), warnings.catch_warnings():
+        warnings.simplefilter("error", UserWarning)
+        # Without mat_dtype, which drops imaginary parts. Whole doubles may then come as uint8.
+        return scipy_io.loadmat(stream, variable_names=[name])[name]
+
+
+def _dense(sparse: Any) -> NDArray[Any]:
+    check_declared(sparse.shape, 16)
+    with library_errors(".mat file"):
+        # toarray trusts the indices.
+        if sparse.format == "csc":
+            sparse.check_format(full_check=True)
+        return np.asarray(sparse.toarray())
+
+
+def _node(value: Any, depth: int = 0) -> variables.Node:
+    """What SciPy loaded, as a tree."""
+    if hasattr(value, "toarray"):
+        return variables.Array(value.shape, lambda: _dense(value))
+    # SciPy gives objects and functions as subclasses.
+    if type(value) is not np.ndarray or depth > variables.MAX_DEPTH:
+        return _OBJECT
+    if value.dtype.names and value.size == 1:
+        return {name: _node(value[name].flat[0], depth + 1) for name in value.dtype.names}
+    if value.dtype.names:
+        return {name: _node(value[name], depth + 1) for name in value.dtype.names}
+    if value.dtype == object:
+        return variables.Cells(value.shape, [_node(x, depth + 1) for x in value.ravel(order="F")])
+    if value.dtype.kind == "U":
+        return variables.Other("text", "".join(value.ravel()))
+    return variables.held(value)
+
+
+def _variable(stream: IO[bytes], name: str, shape: tuple[int, ...], kind: str) -> variables.Node:
+    def load() -> NDArray[Any]:
+        check_declared(shape, 16)
+        value = _load(stream, name)
+        return _dense(value) if hasattr(value, "toarray") else np.asarray(value)
+
+    if kind in ("object", "function", "opaque", "unknown"):
+        return _OBJECT
+    if kind in ("cell", "struct", "char"):
+        check_declared(shape, 64)
+        return _node(_load(stream, name))
+    return variables.Array(shape, load)
+
+
+def _read_tree(stream: IO[bytes]) -> dict[str, variables.Node]:
+    matlab = require("scipy.io.matlab", "mat")
+    with library_errors(".mat file"):
+        is_version_4 = matlab.matfile_version(stream)[0] == 0
+        # Each variable is listed by itself, because SciPy cannot list a string or an object.
+        pieces = [("", stream)] if is_version_4 else matlab.varmats_from_mat(stream)
+    tree = {}
+    for piece_name, piece in pieces:
+        if piece_name == "None":  # SciPy's name for those
+            continue
+        with library_errors(".mat file"):
+            listed = matlab.whosmat(piece)
+        for name, shape, kind in listed:
+            if name != "__function_workspace__":
+                tree[name] = _variable(piece, name, shape, kind)
+    return tree
+
+
+def _read(stream: IO[bytes], reading: Reading) -> list[Contents]:
+    return variables.choose(_read_tree(stream), reading, ".mat", Origin.MATLAB)
+
+
+def _element(kind: int, data: bytes) -> bytes:
+    return struct.pack("=II", kind, len(data)) + data + bytes(-len(data) % 8)
+
+
+def _column_major(payload: Payload) -> Iterator[NDArray[Any]]:
+    """The values in MATLAB's order, a few values of the last index at a time."""
+    *leading, n = payload.header.shape
+    for part in spans(n, _SLAB // math.prod(leading)):
+        slab = np.concatenate([piece[:, part].copy() for piece in payload.pieces()])
+        yield slab.reshape(*leading, -1).T
+
+
+def _check(payload: Payload) -> int:
+    require("scipy.io", "mat")
+    size = payload.size * (16 if payload.header.kind == "chips" else 8)
+    if size > _MAX_BYTES:
+        raise ValueError(
+            f"a .mat variable holds at most 2 GB, not {size / 1e9:,.1f} GB; "
+            "save a slice, or use .npz"
+        )
+    return size
+
+
+def _write(stream: IO[bytes], payload: Payload) -> None:
+    """Doubles, which MATLAB computes with. SciPy writes all but the array: it cannot stream."""
+    scipy_io, header = require("scipy.io", "mat"), payload.header
+    parts = (np.real, np.imag) if header.kind == "chips" else (np.real,)
+    size = 8 * payload.size
+    fields = {k: v if k == "kind" else np.array(v, float) for k, v in header.fields().items()}
+    scipy_io.savemat(start := io.BytesIO(), fields)
+    flags = _DOUBLE_CLASS | (_COMPLEX_FLAG if header.kind == "chips" else 0)
+    description = (
+        _element(_UINT32, struct.pack("=II", flags, 0))
+        + _element(_INT32, np.array(header.shape, np.int32).tobytes())
+        + _element(_INT8, header.kind.encode())
+    )
+    total = len(description) + len(parts) * (8 + size)
+    stream.write(start.getvalue() + struct.pack("=II", _MATRIX, total) + description)
+    for part in parts:
+        stream.write(struct.pack("=II", _DOUBLE, size))
+        for slab in _column_major(payload):
+            stream.write(part(slab).astype(np.float64).tobytes())
+
+
+FORMAT = Format(
+    name="mat",
+    suffixes=(".mat",),
+    recognises=lambda start: start.startswith(b"MATLAB 5.0 MAT"),
+    read=_read,
+    write=_write,
+    check=_check,
+)

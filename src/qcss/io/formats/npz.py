@@ -1,0 +1,65 @@
+"""NumPy's .npz: a zip archive of .npy files."""
+
+from __future__ import annotations
+
+import zipfile
+import zlib
+from typing import IO, Any
+
+import numpy as np
+from numpy.lib.format import write_array
+from numpy.typing import NDArray
+
+from qcss.io import variables
+from qcss.io.contents import Contents, Origin
+from qcss.io.formats import npy
+from qcss.io.formats.record import Format
+from qcss.io.payload import Payload
+from qcss.io.reading import Reading
+
+ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError)
+
+
+def _variable(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> variables.Array:
+    def load() -> NDArray[Any]:
+        with archive.open(member) as stream:
+            return npy.read_array(stream, member.file_size)
+
+    with archive.open(member) as stream:
+        return variables.Array(npy.read_header(stream).shape, load)
+
+
+def _read(stream: IO[bytes], reading: Reading) -> list[Contents]:
+    try:
+        with zipfile.ZipFile(stream) as archive:
+            tree = {
+                member.filename.removesuffix(".npy"): _variable(archive, member)
+                for member in archive.infolist()
+                if member.filename.endswith(".npy")
+            }
+            if not tree:
+                raise ValueError(
+                    "it is a zip archive without arrays; save a spreadsheet as .xlsx or CSV"
+                )
+            return variables.choose(tree, reading, ".npz", Origin.NUMPY)
+    except ZIP_ERRORS as error:
+        raise ValueError(f"it is a damaged or truncated .npz archive ({error})") from None
+
+
+def _write(stream: IO[bytes], payload: Payload) -> None:
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, value in payload.header.fields().items():
+            with archive.open(f"{name}.npy", "w") as member:
+                write_array(member, np.asarray(value), allow_pickle=False)
+        with archive.open(f"{payload.header.kind}.npy", "w", force_zip64=True) as member:
+            npy.write_array(member, payload, payload.dtype)
+
+
+FORMAT = Format(
+    name="npz",
+    suffixes=(".npz",),
+    recognises=lambda start: start.startswith(b"PK\x03\x04"),
+    read=_read,
+    write=_write,
+    check=npy.FORMAT.check,
+)

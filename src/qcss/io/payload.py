@@ -1,0 +1,62 @@
+"""What a format is handed to write."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcss._parallel import spans
+from qcss._validate import unsigned_type
+from qcss.io.header import Header
+from qcss.rectangles.rectangle import Rectangle
+from qcss.sets.sequence_set import SequenceSet
+
+
+class Row(NamedTuple):
+    values: list[Any]
+    is_first: bool
+    starts_later_code: bool
+
+
+class Payload:
+    """A set's phases or chips, or a rectangle, to be written a piece at a time."""
+
+    def __init__(self, item: SequenceSet | Rectangle, kind: str, name: str, bare: bool) -> None:
+        self.item = item
+        # Only letters, digits and underscores: no comment ends, separators or formulas.
+        self.name = re.sub(r"\W", "_", name[:60], flags=re.ASCII)
+        self.bare = bare
+        self.size = math.prod(item.shape)
+        if isinstance(item, Rectangle):
+            self.header = Header(kind, item.shape, None)
+        else:
+            self.header = Header(kind, item.shape, item.q, item.precision)
+        self.dtype = np.dtype(np.complex128)
+        if kind != "chips":
+            self.dtype = unsigned_type(self.header.q or item.shape[1])
+
+    def pieces(self, size: int = 1 << 20) -> Iterator[NDArray[Any]]:
+        """Consecutive rows (sequences) as two-dimensional arrays of about `size` values."""
+        item, chips = self.item, self.header.kind == "chips"
+        each = self.size // len(item)
+        for part in spans(len(item), size // each):
+            if isinstance(item, Rectangle):
+                yield item[part].astype(self.dtype)
+            elif each > 16 * size:
+                code = item[part.start]
+                yield from (code.sequence(s, chips)[None] for s in range(len(code)))
+            else:
+                some = item[part]
+                yield (some.chips() if chips else some.phases()).reshape(-1, item.shape[2])
+
+    def rows(self) -> Iterator[Row]:
+        """Each sequence, or each row of a rectangle, as a list."""
+        rows = (row for piece in self.pieces(1 << 16) for row in piece.tolist())
+        for index, values in enumerate(rows):
+            starts_code = index % self.header.shape[-2] == 0
+            yield Row(values, is_first=index == 0, starts_later_code=starts_code and index > 0)

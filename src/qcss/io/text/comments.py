@@ -1,0 +1,61 @@
+"""Taking comments, prompts and other decoration out of text, without moving any line."""
+
+from __future__ import annotations
+
+import re
+
+from qcss.io.text.characters import contains
+
+# The scanner takes this byte for a space that keeps its line from being blank.
+_GONE = b"\x01"
+# A spreadsheet's #DIV/0! or #### is a bad value, and must not vanish as a comment.
+_NO_SHEET_ERROR = rb"(?!N/?[AV]\b|[A-Z/0]{3,9}[!?]|#{1,29}[,;\t][-\d])"
+_MARKS = (b"#", b"%", b"//", b"```")
+_DECORATIONS = (
+    rb">>",  # the prompts of MATLAB and Python
+    rb"octave:\d+>",
+    rb"In \[\d+\]:",
+    rb"\[\d+ rows x \d+ columns\]",  # how pandas closes a table
+    rb"(?:Name: [^\n]*)?dtype: \w+",
+    rb"\|[-:| ]*---[-:| ]*(?=\n|\Z)",  # the rule under a Markdown header
+    rb"[\"'](?:#" + _NO_SHEET_ERROR + rb"|%|//|```)",  # a comment that a spreadsheet has quoted
+)
+_DECORATION = re.compile(rb"\n[ \t]*+(?:" + rb"|".join(_DECORATIONS) + rb")[^\n]*")
+_DECORATION_SIGNS = (b">", b"In [", b" columns]", b"dtype: ", b"|", b'"', b"'")
+_SHORT_BLOCK = re.compile(rb"/\*[^\n*]*+(?:\*(?!/)[^\n*]*+)*+\*/")
+
+
+def _line_comment(mark: bytes) -> re.Pattern[bytes]:
+    # The mark comes first and looks back, which is many times as fast as the other way round.
+    stands_alone = rb"(?<=[\s,;\]})\x01]" + mark + rb")"
+    exception = _NO_SHEET_ERROR if mark == b"#" else b""
+    return re.compile(mark + stands_alone + exception + rb"[^\n]*")
+
+
+_LINE_COMMENTS = {mark: _line_comment(mark) for mark in _MARKS}
+
+
+def _without_blocks(text: bytes, opening: bytes, closing: bytes) -> bytes:
+    pieces, position = [], 0
+    while (start := text.find(opening, position)) >= 0:
+        stop = text.find(closing, start + len(opening))
+        if stop < 0:
+            break
+        pieces += [text[position:start], _GONE, (b"\n" + _GONE) * text.count(b"\n", start, stop)]
+        position = stop + len(closing)
+    return b"".join([*pieces, text[position:]])
+
+
+def without_comments(text: bytes) -> bytes:
+    """The text, with a mark that the scanner knows in place of each comment."""
+    text = b"\n" + text
+    if contains(text, b"/*"):
+        text = _without_blocks(_SHORT_BLOCK.sub(_GONE, text), b"/*", b"*/")
+    if b"%" in text:
+        text = _without_blocks(text, b"%{\n", b"%}")
+    if any(contains(text, sign) for sign in _DECORATION_SIGNS):
+        text = _DECORATION.sub(b"\n" + _GONE, text)
+    for mark, pattern in _LINE_COMMENTS.items():
+        if contains(text, mark):
+            text = pattern.sub(_GONE, text)
+    return text[1:]

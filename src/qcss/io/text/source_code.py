@@ -1,0 +1,270 @@
+"""Lists in brackets, as MATLAB, Python, NumPy and C write them."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcss.io.contents import Contents, Origin
+from qcss.io.reading import Reading, option
+from qcss.io.text import console, declarations, hexadecimal, numbers, strings
+from qcss.io.text.characters import contains
+from qcss.io.text.tokens import Indices, Kind, Rows, Tokens, scan
+
+_VALUE = rb"""(?:["']?[-+(]{0,2}[\d.+-]|["'][0-9A-Fa-f]|[ij]\b|(?i:true|false)|(?:np\.)?\w+\()"""
+_TWO_VALUES = _VALUE + rb"[^\s,;\]}]{0,8192}+[\s,;\x01]{1,200}+" + _VALUE
+_ROW_OF_VALUES = rb"[-+\d.]++(?:[\s,]++[-+\d.ij]++){2}"
+_OPENS_LINE = re.compile(
+    rb"(?:^|=|<-)[ \t\x01]{0,200}+(?:[\w.:<>]{0,60}+\(\s*){0,3}"
+    rb"(?:[\[{][ \t\x01]*+(?:$|[\[{]|(?!\d+\],)" + _VALUE + rb")|\(+\s*" + _ROW_OF_VALUES + rb")"
+    rb"|^[ \t]{0,200}+(?:[\w.]{1,60}+)?\((?:\s*\(|" + _ROW_OF_VALUES + rb")",
+    re.MULTILINE,
+)
+_OPENS_ANYWHERE = re.compile(rb"[\[{(][\s\x01]{0,200}+[\[{]|[\[{]\s{0,200}+" + _TWO_VALUES)
+_LABELLED_TUPLE = re.compile(rb"[:=] *\w?\(" + _ROW_OF_VALUES)
+_NESTED = re.compile(rb"\[[\s(\x01]{0,200}+\[|\{[\s\x01]{0,200}+\{")
+_CONTINUATION = re.compile(rb"(?:\.\.\.|\\)[ \t\x01]*+\n")
+_ENDS_IN_COMMA = re.compile(rb",(?<![\]}],)[ \t\x01]*+\n|\n[ \t]*+,")
+_ABRIDGED_BY_NUMPY = re.compile(rb"\A\s*\[(?:\s*[^\s,]+){3} \.\.\.\n(?:\s*[^\s,]+){3}\s*\]\s*\Z")
+_SAMPLE = 1 << 16  # bytes that show how a text is laid out
+_NUMPY_LINE_WIDTH = 75
+
+
+def recognises(text: bytes) -> bool:
+    start = text[:_SAMPLE]
+    if not any(bracket in start for bracket in b"[{("):
+        return False
+    if _OPENS_LINE.search(start):
+        return True
+    # A title may hold a short list, but then the text does not end with one.
+    ends_closed = text[-_SAMPLE:].rstrip(b" \t\n\x01;,")[-1:] in b"]})"
+    return ends_closed and bool(_OPENS_ANYWHERE.search(start) or _LABELLED_TUPLE.search(start))
+
+
+def _scan(text: bytes, may_be_padded: bool) -> Tokens:
+    """NumPy pads "1. +0.j", which to MATLAB is two values. But NumPy always prints both parts."""
+    if may_be_padded and b"j" in text:
+        tokens = scan(text, source_code=True, padded=True)
+        if (tokens.kinds[tokens.kinds < Kind.WORD] == Kind.COMPLEX).all():
+            return tokens
+    return scan(text, source_code=True)
+
+
+def _unbalanced(tokens: Tokens, depths: NDArray[Any], places: Indices) -> None:
+    if len(depths) and depths.min() < 0:
+        line = tokens.line(places[(depths < 0).argmax()])
+        raise ValueError(f"line {line}: a bracket closes that was not opened")
+    if len(depths) and depths[-1]:
+        line = tokens.line(len(tokens.kinds) - 1)
+        raise ValueError(f"it is truncated: a bracket is still open at line {line}")
+
+
+def _settle_round_brackets(tokens: Tokens) -> None:
+    """Turn those of tuples into plain brackets. The rest, of calls, then count for nothing."""
+    kinds = tokens.kinds
+    places = np.flatnonzero(kinds >= Kind.OPEN_ROUND)
+    if len(places) == 0:
+        return
+    opens = kinds[places] == Kind.OPEN_ROUND
+    depths = np.cumsum(np.where(opens, 1, -1))
+    _unbalanced(tokens, depths, places)
+    pairs = places[np.argsort(depths + ~opens, kind="stable")].reshape(-1, 2)
+    solid = np.flatnonzero((kinds != Kind.LINE_END) & (kinds != Kind.BLANK_LINE))
+    following = kinds[solid[np.searchsorted(solid, pairs[:, 0], side="right")]]
+    tuples = pairs[(following <= Kind.SIGNS) | (following == Kind.DAMAGED)]
+    tuples = np.vstack([tuples, pairs[following == Kind.OPEN_ROUND]])
+    kinds[tuples[:, 0]], kinds[tuples[:, 1]] = Kind.OPEN, Kind.CLOSE
+
+
+class _Lists:
+    """The values of a text, and the brackets around them."""
+
+    def __init__(self, tokens: Tokens) -> None:
+        _settle_round_brackets(tokens)
+        self.tokens, kinds = tokens, tokens.kinds
+        self.opens, self.closes = kinds == Kind.OPEN, kinds == Kind.CLOSE
+        steps = self.opens.view(np.int8) - self.closes.view(np.int8)
+        self.depths = np.cumsum(steps, dtype=np.int32)
+        _unbalanced(tokens, self.depths, np.arange(len(kinds)))
+        self.is_value = kinds < Kind.LINE_END
+        if (kinds == Kind.ELLIPSIS).any():
+            raise tokens.abridged(int((kinds == Kind.ELLIPSIS).argmax()))
+        if (self.is_value & (self.depths == 0)).any():
+            self._leave_out_prose()
+        self.values = np.flatnonzero(self.is_value)
+        if len(self.values) == 0:
+            raise ValueError("it holds no numbers")
+
+    def _leave_out_prose(self) -> None:
+        """Lines such as "import numpy" and "N = 16;" are no data. Arithmetic is an error."""
+        tokens, kinds = self.tokens, self.tokens.kinds
+        ends = np.flatnonzero(kinds == Kind.LINE_END)
+        firsts = np.append(0, ends[:-1] + 1)
+        lines = Rows(firsts, ends - firsts, np.zeros_like(firsts))
+        outside = np.flatnonzero(self.is_value & (self.depths == 0))
+        line_of = np.searchsorted(ends, outside)
+        beside_list = lines.count(self.opens | self.closes)[line_of] > 0
+        if beside_list.any():
+            index = outside[beside_list.argmax()]
+            problem = f"{tokens.spelling(index)!r:.40} stands beside a list, and qcss evaluates no "
+            raise tokens.error(index, problem + "expressions; save the values themselves")
+        has_words = lines.count(kinds == Kind.WORD) > 0
+        is_prose = has_words & (lines.count(kinds <= Kind.SIGNS) < 4)
+        self.is_value[outside[is_prose[line_of]]] = False
+
+    def regular_shape(self) -> tuple[int, ...] | None:
+        """The shape of one list of lists of equal sizes, or of one flat list; else None."""
+        depth = int(self.depths[self.values[0]])
+        if depth == 0 or depth > 8 or (self.depths[self.values] != depth).any():
+            return None
+        places = np.flatnonzero(self.opens)
+        levels, values_before = self.depths[places], np.searchsorted(self.values, places)
+        counts = []
+        for level in range(1, depth + 1):
+            starts = values_before[levels == level]
+            each, extra = divmod(len(self.values), len(starts))
+            if extra or not np.array_equal(starts, each * np.arange(len(starts))):
+                return None
+            counts.append(len(starts))
+        if counts[0] > 1 or levels.max() > depth:
+            return None
+        counts.append(len(self.values))
+        return tuple(inner // outer for outer, inner in itertools.pairwise(counts))
+
+    def breaks_rows_inside(self, at_line_ends: bool) -> NDArray[np.bool_]:
+        """Semicolons, and perhaps line ends, that stand within brackets."""
+        marks = self.tokens.kinds == Kind.SEMICOLON
+        if at_line_ends:
+            marks |= self.tokens.kinds == Kind.LINE_END
+        return np.asarray(marks & (self.depths > 0))
+
+    def rows(self, at_line_ends: bool) -> tuple[Tokens, Rows]:
+        """The values alone, in rows. A list of several rows is a block, as are runs of lines."""
+        kinds, outside = self.tokens.kinds, self.depths == 0
+        ends_row = self.opens | self.closes | self.breaks_rows_inside(at_line_ends)
+        ends_row |= outside & ~self.is_value & (kinds <= Kind.SEMICOLON)
+        row_numbers = np.cumsum(ends_row, dtype=np.int32)[self.values]
+        firsts = np.flatnonzero(np.diff(row_numbers, prepend=-1))
+        places = self.values[firsts]
+        # The list around a row: its own if it shares that with other rows, else the next outside.
+        opens = np.flatnonzero(self.opens)
+        owner = np.searchsorted(opens, places)
+        shares = np.zeros(len(places), np.bool_)
+        shares[1:] = (owner[1:] == owner[:-1]) & ~outside[places[1:]]
+        shares[:-1] |= shares[1:]
+        starts_block = np.diff(owner, prepend=-1) != 0
+        starts_block[1:] &= shares[1:] | shares[:-1]
+        ends_block = (kinds == Kind.BLANK_LINE) & (outside | at_line_ends)
+        ends_block[opens[:-1]] |= np.diff(np.searchsorted(self.values, opens)) == 0
+        gaps = np.cumsum(ends_block, dtype=np.int32)[places]
+        blocks = (np.cumsum(starts_block) + gaps).astype(np.int64)
+        rows = Rows(firsts, np.diff(firsts, append=len(self.values)), blocks)
+        return self.tokens.select(self.values), rows
+
+
+def _is_wrapped_by_numpy(text: bytes) -> bool:
+    """NumPy prints a long sequence in aligned lines, as full as they go, without commas."""
+    *full, last = text[:_SAMPLE].strip().split(b"\n")[:100]
+    if not full or b"," in last or not full[0].startswith(b"[") or b";" in text:
+        return False
+    widths = {len(line) for line in full}
+    count = len(full[0][1:].split())
+    if len(widths) > 1 or count == 0:
+        return False
+    width = widths.pop()
+    return _NUMPY_LINE_WIDTH - 2 * width / count <= width <= _NUMPY_LINE_WIDTH
+
+
+def contents_of_array(tokens: Tokens, indices: Indices, reading: Reading) -> Contents:
+    """The contents of tokens in the shape of nested lists. Strings add an axis."""
+    flat = indices.reshape(-1)
+    if reading.options.values == "hex":
+        size = indices.shape[-1] if indices.ndim > 1 else 1
+        return hexadecimal.bits_of(tokens, flat, np.full(len(flat) // size, size), reading)
+    start = int(tokens.starts[flat[0]])
+    is_quoted = start > 0 and tokens.text[start - 1 : start] in b"\"'"
+    if is_quoted and strings.are_strings(tokens, flat, reading.options):
+        return strings.spelled_out(tokens, indices, reading)
+    if len(strings.string_columns(tokens, flat[:256, None], reading.options)):
+        return strings.spelled_out(tokens, indices, reading)
+    return Contents(numbers.values_of(tokens, indices), Origin.NUMPY)
+
+
+def _contents_of_rows(lists: _Lists, at_line_ends: bool, reading: Reading) -> Contents:
+    tokens, rows = lists.rows(at_line_ends)
+    odd = int((rows.sizes != rows.sizes[0]).argmax())
+    if odd:
+        numbers.values_of(lists.tokens, lists.values[: rows.lasts()[odd] + 1])
+        in_place = Rows(lists.values[rows.firsts], rows.sizes, rows.block_numbers)
+        raise numbers.ragged(lists.tokens, in_place, odd)
+    contents = contents_of_array(lists.tokens, lists.values.reshape(len(rows), -1), reading)
+    if contents.values.ndim == 3 and contents.values.shape[1] == 1:
+        contents.values = contents.values[:, 0]
+    if contents.values.shape[:-1] == (len(rows),):
+        contents.blocks = rows.blocks(tokens)
+    return contents
+
+
+def nested_list(text: bytes) -> NDArray[Any]:
+    """The array of a regular nested list of numbers, or a ValueError."""
+    lists = _Lists(scan(text, source_code=True))
+    shape = lists.regular_shape()
+    if shape is None or lists.tokens.kinds[lists.values].max() > Kind.DIGITS:
+        raise ValueError("it is not a regular list of numbers")
+    return numbers.values_of(lists.tokens, lists.values.reshape(shape))
+
+
+def _parse_lists(source: bytes, reading: Reading) -> Contents:
+    text = declarations.bare_lists(source)
+    is_nested = bool(_NESTED.search(text, 0, _SAMPLE))
+    is_printed = b"=" not in source[:_SAMPLE].partition(b"[")[0] and b";" not in text
+    # MATLAB continues a line with three dots, but in nested lists they stand for missing values.
+    is_abridged = is_nested or (len(text) < _SAMPLE and _ABRIDGED_BY_NUMPY.match(source))
+    if b"\\" in text or (
+        contains(text, b"...") and (b";" in text.rstrip(b"; \n") or not is_abridged)
+    ):
+        text = _CONTINUATION.sub(b"\r", text)
+    lists = _Lists(
+        _scan(text, may_be_padded=is_nested or is_printed or contains(source, b"array("))
+    )
+
+    # In MATLAB a line end starts a new row. Elsewhere a list runs on.
+    runs_on = is_nested or b"[" not in text or bool(_ENDS_IN_COMMA.search(text, 0, _SAMPLE))
+    shape = lists.regular_shape()
+    if shape and not runs_on and _is_wrapped_by_numpy(source):
+        sizes = lists.rows(at_line_ends=True)[1].sizes
+        runs_on = sizes[-1] < sizes[0] and (sizes[:-1] == sizes[0]).all()
+        if not runs_on and reading.options.length is None:
+            reading.assume(
+                "each line was taken for a sequence, though NumPy prints one long sequence in "
+                f"the same way; give {option('length')}"
+            )
+    if shape and not runs_on and len(shape) == 1 and reading.options.length is not None:
+        sizes = lists.rows(at_line_ends=True)[1].sizes
+        runs_on = sizes[0] != reading.options.length and (sizes != sizes[0]).any()
+    if shape is None or lists.breaks_rows_inside(at_line_ends=not runs_on).any():
+        return _contents_of_rows(lists, not runs_on, reading)
+    if len(shape) == 1 and lists.breaks_rows_inside(at_line_ends=True).any():
+        reading.note("one list over several lines")
+    declared = declarations.declared_shape(source)
+    if len(shape) == 1 and declared and math.prod(declared) == shape[0]:
+        shape = declared
+    return contents_of_array(lists.tokens, lists.values.reshape(shape), reading)
+
+
+def parse(source: bytes, reading: Reading) -> Contents:
+    """The contents of source code whose comments are gone."""
+    contents = _parse_lists(source, reading)
+    reading.note_format("text with brackets")
+    if declarations.is_single_precision(source) and contents.values.dtype.kind in "fc":
+        with np.errstate(over="ignore"):
+            is_complex = contents.values.dtype.kind == "c"
+            contents.values = contents.values.astype(np.complex64 if is_complex else np.float32)
+    if pages := console.page_numbers(source):
+        console.stack_pages(contents, pages)
+    return contents

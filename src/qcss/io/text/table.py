@@ -1,0 +1,188 @@
+"""A table: a row on each line, with spaces or a separator between its values."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from qcss.io.contents import Contents, Origin
+from qcss.io.header import Header
+from qcss.io.reading import Reading, counted, option
+from qcss.io.text import hexadecimal, numbers, strings, titles
+from qcss.io.text.tokens import Kind, Rows, Tokens, scan
+
+_NAMES = {b",": "commas", b";": "semicolons", b"\t": "tabs", b"|": "bars", b"": "spaces"}
+_STATED_SEPARATOR = re.compile(rb'"?sep=([ -~\t])"?[,;]*(?=\n)')  # Excel's first line
+_QUOTED_OR_PAIR = re.compile(rb'"[^"]*"|\([^()]*\)')
+_SPACES_OR_COMMAS_SEPARATE = re.compile(rb",\s|\s,|\S +[-+\d]")
+_SPACED_COMPLEX = re.compile(rb" +[-+] +(?=[\d.e]*[ij])")
+_SAMPLE = 4096  # bytes of the last line
+
+
+def _separator(text: bytes) -> bytes:
+    """Judged by the last line, which is data rather than a title."""
+    text = text.rstrip(b" \t,;\n\x01")
+    start = text.rfind(b"\n") + 1
+    line = _QUOTED_OR_PAIR.sub(b"x", text[start : start + _SAMPLE])
+    if len(text) - start > _SAMPLE:
+        line = line.partition(b"(")[0].partition(b'"')[0]
+    line = _SPACED_COMPLEX.sub(b"+", line).strip(b" \t,;\x01")
+    for separator in (b";", b"|"):
+        if separator in line:
+            return separator
+    if b"\t" in line:
+        # A label in front may hold spaces.
+        values = line.partition(b"\t")[2] if line[:1].isalpha() else line
+        if not _SPACES_OR_COMMAS_SEPARATE.search(values):
+            return b"\t"
+    return b"," if b"," in line else b""
+
+
+def _without_line_closers(text: bytes, separator: bytes) -> bytes:
+    """Lines may end in a comma or a semicolon that is not the separator."""
+    for closer in {b";", b","} - {separator}:
+        if closer in text:
+            text = re.sub(closer + rb"[ \t;,]{0,256}+(?=[\n\x01]|\Z)", b"", text)
+    return text
+
+
+def _numbers(tokens: Tokens, rows: Rows, reading: Reading, format_name: str) -> Contents:
+    odd = int((rows.sizes != rows.sizes[0]).argmax())
+    if odd and reading.options.length in (None, rows.sizes[0]):
+        # A bad value further up is the first fault.
+        numbers.values_of(tokens, rows[: odd + 1].all_tokens())
+        raise numbers.ragged(tokens, rows, odd)
+    indices = rows.all_tokens() if odd else rows.grid()
+    values = numbers.values_of(tokens, indices)
+    sample = indices.reshape(-1)[:256]
+    spellings = titles.names(tokens, sample)
+    if any("," in word and "(" not in word for word in spellings):
+        format_name += " and decimal commas"
+    reading.note_format(format_name)
+    if (tokens.kinds[sample] == Kind.SIGN).any():
+        return Contents(values, Origin.SEQUENCES, kind="chips", has_margins=False)
+    return Contents(values, Origin.TABLE)
+
+
+def _strings(tokens: Tokens, rows: Rows, reading: Reading) -> Contents | None:
+    """The sequences, if the table has them as one string a row."""
+    if (rows.sizes != rows.sizes[0]).any():
+        return None
+    if rows.sizes[0] == 1:
+        is_spelled = strings.are_strings(tokens, rows.firsts, reading.options)
+        return strings.spelled_out(tokens, rows.firsts, reading) if is_spelled else None
+    columns = strings.string_columns(tokens, rows[:256].grid(), reading.options)
+    if len(columns) > 1:
+        second = rows.firsts[0] + columns[1]
+        if tokens.kinds[second] == Kind.DIGITS:
+            raise tokens.error(second, "put one string of digits on each line")
+        raise tokens.error(second, "put one sequence on each line")
+    if len(columns) == 0:
+        return None
+    column = rows.firsts + columns[0]
+    # One odd value in a table of numbers is a fault, not a string.
+    if 2 * np.count_nonzero(tokens.widths(column) == tokens.widths(column).max()) <= len(rows):
+        return None
+    contents = strings.spelled_out(tokens, column, reading)
+    if contents.values.shape[-1] < rows.sizes[0] - 1:
+        raise tokens.error(column[0], "a string stands among more numbers than it has chips")
+    reading.note(f"{counted(rows.sizes[0] - 1, 'column')} beside the strings skipped")
+    contents.skipped_columns = int(columns[0])
+    return contents
+
+
+def _refuse_hexadecimal(tokens: Tokens, rows: Rows) -> None:
+    """Hexadecimal codes that begin with a letter would otherwise pass for titles or remarks."""
+    last = rows.lasts()[-1]
+    for index in rows[:8].lasts():
+        is_word = tokens.kinds[index] in (Kind.WORD, Kind.DAMAGED)
+        is_as_wide = len(tokens.spelling(index)) == len(tokens.spelling(last)) >= 4
+        if is_word and is_as_wide and numbers.looks_hexadecimal(tokens.spelling(index)):
+            raise numbers.not_a_number(tokens, index)
+
+
+def _doubt_wrapping(tokens: Tokens, rows: Rows, reading: Reading) -> None:
+    """Commas at the end of every line but the last suggest one list."""
+    if len(rows) < 2 or reading.options.length is not None:
+        return
+    after = [tokens.text[stop : stop + 1] for stop in tokens.stops[rows.lasts()[[0, -2, -1]]]]
+    if after[:2] == [b",", b","] and after[2] != b",":
+        reading.assume(
+            "each line was taken for a sequence, though its commas suggest one list that runs on; "
+            f"give {option('length')}"
+        )
+
+
+def _data_rows(tokens: Tokens, reading: Reading) -> tuple[Rows, list[str], int]:
+    """The rows without those above and below the data; the header's names; the number above."""
+    rows = Rows.of_lines(tokens)
+    above = reading.options.skip_rows or 0
+    if len(rows) <= above:
+        raise ValueError("it holds no numbers" + (f" below row {above}" if above else ""))
+    if reading.options.values != "hex":
+        _refuse_hexadecimal(tokens, rows[above:])
+    rows = titles.without_totals(tokens, rows, reading)
+    above += titles.count_titles(tokens, rows[above:], reading) if above < len(rows) else 0
+    if above >= len(rows):
+        first = " ".join(titles.names(tokens, rows.of(0)[:20]))
+        raise ValueError(f"it holds no numbers, only {first!r:.40}")
+    if above:
+        reading.note(f"{counted(above, 'title or header line')} skipped")
+    names = titles.names(tokens, rows.of(above - 1)) if above else []
+    if len(names) == rows.sizes[above] - 1 and all(map(str.isdigit, names)):
+        names = ["", *names]
+    return rows[above:], names if len(names) == rows.sizes[above] else [], above
+
+
+def _contents(
+    tokens: Tokens, reading: Reading, format_name: str, header: Header | None
+) -> Contents:
+    rows, names, above = _data_rows(tokens, reading)
+    if (marks := rows.count(tokens.kinds == Kind.ELLIPSIS)).any():
+        row = rows.of(int(marks.argmax()))
+        raise tokens.abridged(row[(tokens.kinds[row] == Kind.ELLIPSIS).argmax()])
+    left = reading.options.skip_columns or 0
+    if rows.sizes.min() <= left:
+        short = rows.firsts[rows.sizes.argmin()]
+        raise tokens.error(short, f"{option('skip_columns', left)} leaves nothing of this row")
+    if left:
+        reading.note(f"{counted(left, 'column')} skipped")
+    rows = rows.trimmed(left=left)
+
+    if reading.options.values == "hex":
+        rows = hexadecimal.without_labels(tokens, rows, reading)
+        contents = hexadecimal.bits_of(tokens, rows.all_tokens(), rows.sizes, reading)
+    else:
+        labels = titles.count_labels(tokens, rows, bool(names), reading)
+        row_names = titles.names(tokens, rows.firsts + labels - 1) if labels else []
+        rows, left = rows.trimmed(left=labels), left + labels
+        if names and len(rows) > 1:
+            rows = titles.without_remarks(tokens, rows, reading)
+        _doubt_wrapping(tokens, rows, reading)
+        # What qcss wrote has numbers, however long they are.
+        spelled = None if header else _strings(tokens, rows, reading)
+        contents = spelled or _numbers(tokens, rows, reading, format_name)
+        contents.row_names = row_names
+        if not spelled:
+            contents.column_names = names[left : left + int(rows.sizes[0])]
+    contents.skipped_rows = above
+    contents.skipped_columns += left
+    if contents.values.shape[:-1] == (len(rows),):
+        contents.blocks = rows.blocks(tokens)
+    return contents
+
+
+def parse(text: bytes, reading: Reading, header: Header | None = None) -> Contents:
+    """The contents of a table whose comments are gone."""
+    if stated := _STATED_SEPARATOR.match(text):
+        separator, text = stated[1].strip(b" "), b"\x01" + text[stated.end() :]
+    else:
+        separator = _separator(text)
+    tokens = scan(_without_line_closers(text, separator), separator)
+    return _contents(tokens, reading, f"text with {_NAMES.get(separator, 'separators')}", header)
+
+
+def parse_sheet(text: bytes, reading: Reading) -> Contents:
+    """The contents of a sheet, given as cells between tabs."""
+    return _contents(scan(text, b"\t"), reading, "cells", None)

@@ -1,0 +1,202 @@
+"""Formats with named variables: choosing among them, and unpacking structs and cell arrays."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcss import _validate as check
+from qcss.io.contents import Contents, Origin
+from qcss.io.header import FIELDS, KINDS, Header, check_declared
+from qcss.io.reading import Reading, option
+
+MAX_DEPTH = 32  # of structs and cells within one another
+
+
+class Array(NamedTuple):
+    """Numbers that are read only if they are chosen."""
+
+    shape: tuple[int, ...]
+    load: Callable[[], NDArray[Any] | Contents]
+    is_last_resort: bool = False  # chosen unnamed only if there is nothing else
+
+
+class Cells(NamedTuple):
+    """A cell array, with its items in MATLAB's order: down the first column, and so on."""
+
+    shape: tuple[int, ...]
+    items: list[Node]
+
+
+class Other(NamedTuple):
+    """Something that is no array of numbers, such as "text". `value` serves a header's fields."""
+
+    what: str
+    value: Any = None
+
+
+# A mapping is a struct.
+Node: TypeAlias = "Array | Cells | Other | Mapping[str, Node]"
+Leaf: TypeAlias = Array | Cells | Other
+
+
+def held(values: NDArray[Any]) -> Array:
+    """An array that is in memory already."""
+    return Array(values.shape, lambda: values)
+
+
+def _holds_numbers(node: Node) -> bool:
+    if isinstance(node, Cells):
+        return bool(node.items) and all(map(_holds_numbers, node.items))
+    return isinstance(node, Array)
+
+
+def _leaves(tree: Mapping[str, Node], prefix: str = "") -> Iterator[tuple[str, Leaf]]:
+    for name, node in tree.items():
+        if isinstance(node, Mapping):
+            yield from _leaves(node, f"{prefix}{name}.")
+        elif isinstance(node, Cells) and not _holds_numbers(node):
+            yield prefix + name, Other("a cell array that holds more than numbers, or nothing")
+        else:
+            yield prefix + name, node
+
+
+def _size(node: Node) -> int:
+    if isinstance(node, Cells):
+        return sum(map(_size, node.items))
+    return math.prod(node.shape) if isinstance(node, Array) else 0
+
+
+def _load(node: Node) -> NDArray[Any]:
+    """An array, or the items of a cell array along new leading axes."""
+    if isinstance(node, Array):
+        loaded = node.load()
+        return loaded.values if isinstance(loaded, Contents) else loaded
+    assert isinstance(node, Cells)
+    return _from_cells(node).values
+
+
+def of_cells(shape: tuple[int, ...], items: NDArray[Any]) -> Contents:
+    """The contents of a cell array, from its items stacked along a first axis."""
+    size = math.prod(items.shape[1:])
+    # A vector is a sequence, whether it lies or stands.
+    if size in items.shape[1:] or items.ndim == 1:
+        items = items.reshape(len(items), size)
+    grid = [side for side in shape if side > 1]
+    values = items[np.arange(len(items)).reshape(grid, order="F")]
+    if size == 1 and grid:
+        return Contents(values[..., 0], Origin.MATLAB)
+    if len(grid) == 2:
+        return Contents(values, Origin.CELL_GRID)
+    return Contents(values, Origin.SEQUENCES if grid and values.ndim == 2 else Origin.NUMPY)
+
+
+def _from_cells(cells: Cells) -> Contents:
+    check_declared((_size(cells),), 16)
+    items = [_load(item) for item in cells.items]
+    items = [item.ravel() if item.size in item.shape else item for item in items]
+    shapes = {item.shape for item in items}
+    if len(shapes) != 1:
+        raise ValueError(f"its cells must all have one size, not {sorted(shapes)[:4]}")
+    return of_cells(cells.shape, np.array(items))
+
+
+class _Variables:
+    """A file's variables by their dotted names."""
+
+    def __init__(self, tree: Mapping[str, Node], origin: Origin) -> None:
+        self.tree, self.origin = tree, origin
+        self.leaves = dict(_leaves(tree))
+        self.arrays = {
+            name: leaf
+            for name, leaf in self.leaves.items()
+            if not isinstance(leaf, Other) and _size(leaf) > 1 and name != "shape"
+        }
+
+    def listing(self) -> str:
+        shown = [f"{name!r} {leaf.shape}" for name, leaf in list(self.arrays.items())[:20]]
+        return ", ".join(shown) or "none"
+
+    def small_value(self, name: str) -> Any:
+        """A scalar, a word or a short list; None for anything else."""
+        leaf = self.leaves.get(name)
+        if isinstance(leaf, Other):
+            return leaf.value
+        if not isinstance(leaf, Array) or not 1 <= _size(leaf) <= 16:
+            return None
+        values = _load(leaf).ravel().tolist()
+        return values[0] if len(values) == 1 else values
+
+    def stated_q(self, name: str) -> int | None:
+        """A scalar q beside the variable, or else at the top of the file."""
+        parent, dot, _ = name.rpartition(".")
+        for candidate in (f"{parent}{dot}q", "q"):
+            leaf = self.leaves.get(candidate)
+            if isinstance(leaf, Array) and _size(leaf) == 1:
+                return check.integer("the file's q", self.small_value(candidate), 1, check.MAX_Q)
+        return None
+
+    def resolve(self, name: str) -> str:
+        """The full name. Wrappers around it may be left out if that is not ambiguous."""
+        matches = [full for full in self.leaves if full.endswith(f".{name}")]
+        if name not in self.leaves and len(matches) != 1:
+            raise ValueError(f"it has no array {name!r}; its arrays: {self.listing()}")
+        return name if name in self.leaves else matches[0]
+
+    def only_array(self, reading: Reading) -> str:
+        """The variable to read when the user named none."""
+        names = [
+            name
+            for name, leaf in self.arrays.items()
+            if not (isinstance(leaf, Array) and leaf.is_last_resort)
+        ] or list(self.arrays)
+        if not names:
+            raise ValueError("it holds no array of numbers")
+        usual = [n for n in names if n.rpartition(".")[2] == reading.options.usual_variable]
+        if len(names) == 1 or len(usual) == 1:
+            return (usual or names)[0]
+        outermost = [name for name in names if name in self.tree]
+        if len(outermost) != 1:
+            raise ValueError(
+                f"it holds several arrays: {self.listing()}; give {option('variable')}"
+            )
+        reading.assume(
+            f"{outermost[0]!r} was read, out of the arrays {self.listing()}; "
+            f"give {option('variable')}"
+        )
+        return outermost[0]
+
+    def contents(self, name: str) -> Contents:
+        leaf = self.leaves[name]
+        if isinstance(leaf, Other):
+            raise ValueError(f"its variable {name!r} is {leaf.what}; its arrays: {self.listing()}")
+        if isinstance(leaf, Cells):
+            return _from_cells(leaf)
+        loaded = leaf.load()
+        return loaded if isinstance(loaded, Contents) else Contents(loaded, self.origin)
+
+
+def choose(
+    tree: Mapping[str, Node], reading: Reading, format_name: str, origin: Origin
+) -> list[Contents]:
+    """The contents of the variables that the user named, or else of the file's one array."""
+    variables, wanted = _Variables(tree, origin), reading.options.variables
+    if "format_version" in tree and len(wanted) <= 1 and set(wanted) <= set(KINDS):
+        header = Header.parse({name: variables.small_value(name) for name in FIELDS})
+        reading.note_format(f"{format_name} from qcss")
+        contents = variables.contents(variables.resolve(wanted[0] if wanted else header.kind))
+        contents.header = header
+        return [contents]
+    names = [variables.resolve(name) for name in wanted] or [variables.only_array(reading)]
+    noun = "variable" if len(names) == 1 else "variables"
+    reading.note_format(f"{format_name}, {noun} {', '.join(map(repr, names))}")
+    if variables.arrays.keys() - set(names):
+        reading.hint(f"to add another of its arrays, repeat {option('variable')}")
+    parts = [variables.contents(name) for name in names]
+    for name, contents in zip(names, parts):
+        contents.q = variables.stated_q(name) or contents.q
+    return parts
