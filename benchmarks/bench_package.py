@@ -1,16 +1,14 @@
-"""Importing, reading text, and answering Ctrl-C."""
+"""Importing, and answering Ctrl-C."""
 
 import signal
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-from harness import header, row, seconds, show
+from harness import header, row, show
 
 import qcss
 
@@ -44,20 +42,6 @@ def main():
     row("`import qcss`, over `import numpy`", f"{import_time('import qcss') / numpy:.2f}", "1.3")
     loaded = import_time("from qcss import florentine_qcss, verify")
     row("the same with NumPy, `florentine_qcss` and `verify` loaded", f"{loaded / numpy:.2f}", "")
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "codes.csv")
-        for what, values, layout in (
-            ("phases, 10 a line", RNG.integers(0, 10, (500_000, 10)), "%d"),
-            ("real chips", RNG.standard_normal((500, 1000)), "%.17g"),
-            ("complex chips", RNG.standard_normal((190, 2000)).view(complex), "%.18e"),
-        ):
-            np.savetxt(path, values, layout, ",")
-            taken = seconds(partial(qcss.load, path, 10 if layout == "%d" else None, 10), 2)
-            row(
-                f"`load`, {path.stat().st_size / 1e6:.0f} MB of CSV, {what}",
-                show(taken),
-                "about 1 s",
-            )
     shapes = ((60000, 2, 100), (300, 256, 512), (200, 1, 100_000))
     sets = [qcss.SequenceSet.from_phases(RNG.integers(0, 5, s, np.uint8), 5) for s in shapes]
     calls = [partial(qcss.verify, s, method=m) for s in sets for m in ("dense", "direct")]

@@ -22,7 +22,8 @@ def assert_qcss(
 
     `codes` is a set, an array of chips, or with `q` an array of phases. `options` go to `verify`.
 
-    >>> qcss.testing.assert_qcss(qcss.florentine_qcss(6), max_delta=6).delta_max
+    >>> qcss.save("codes.csv", qcss.florentine_qcss(6))
+    >>> qcss.testing.assert_qcss(qcss.load("codes.csv", strict=True), max_delta=6).delta_max
     6.0
     """
     __tracebackhide__ = True

@@ -57,6 +57,12 @@ DOUBTS = {
         {"skip_rows": 2},
         QPSK,
     ),
+    "a title that skip_rows went to": (
+        "Codes\n" + table(above(range(12), PHASES)),
+        {"q": 4, "skip_rows": 1},
+        {"skip_rows": 2},
+        QPSK,
+    ),
     "index beside a pair": (beside([0, 1], SIGNS[:2]), {}, {"skip_columns": 1}, SIGNS[:2]),
     "number before one code": (beside([7], SIGNS[:1]), {}, {"skip_columns": 1}, SIGNS[:1]),
     "two columns of numbers": (

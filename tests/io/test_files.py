@@ -4,6 +4,7 @@ import dataclasses
 import io
 import json
 import os
+import struct
 import zipfile
 
 import numpy as np
@@ -256,3 +257,152 @@ def test_public_rectangles(public):
     ] * 3
     circular = qcss.load_rectangle(public / "CFR_5_25.json")
     assert (circular.shape, qcss.is_florentine(circular, circular=True)) == ((5, 25), True)
+
+
+def test_a_matlab_cell_grid_keeps_its_codes_apart(here):
+    grid = np.empty(SET.shape[:2], object)
+    for k, s in np.ndindex(grid.shape):
+        grid[k, s] = SET.chips()[k, s]
+    scipy_io.savemat("c.mat", {"by_rows": grid, "by_columns": grid.T})
+    assert qcss.load("c.mat", variable="by_rows", flock=4) == SET
+    assert qcss.load("c.mat", variable="by_columns", layout="MKN") == SET
+    with pytest.raises(ValueError, match="--layout"):
+        qcss.load("c.mat", variable="by_columns", flock=4, strict=True)
+
+
+def test_an_array_beside_a_struct_is_still_the_default(here):
+    scipy_io.savemat("s.mat", {"codes": [1, 1, -1], "setup": {"snr": [0, 5, 10]}})
+    with pytest.warns(qcss.AssumptionWarning, match="'setup.snr'.*--variable"):
+        assert qcss.load("s.mat").chips().tolist() == [[[1, 1, -1]]]
+
+
+def test_matlab_strings_and_their_workspace_are_passed_over(here):
+    def element(kind, data):
+        return struct.pack("<II", kind, len(data)) + data + bytes(-len(data) % 8)
+
+    def matrix(kind, *parts):
+        return element(14, element(6, struct.pack("<II", kind, 0)) + b"".join(parts))
+
+    def numbers(kind, data_type, count, data):
+        sizes = element(5, struct.pack("<ii", count, 1))
+        return matrix(kind, sizes, element(1, b""), element(data_type, data))
+
+    # An opaque object has no sizes. Its contents are in a last variable without a name.
+    names = (element(1, name) for name in (b"title", b"MCOS", b"string"))
+    string = matrix(17, *names, numbers(13, 6, 6, bytes(24)))
+    scipy_io.savemat(stream := io.BytesIO(), {"codes": [1, 1, -1]})
+    saved = stream.getvalue()
+    (here / "s.mat").write_bytes(saved[:128] + string + saved[128:] + numbers(9, 2, 64, bytes(64)))
+    assert qcss.load("s.mat").chips().tolist() == [[[1, 1, -1]]]
+
+
+def test_version_7_3_knows_what_is_no_data(here):
+    with h5py.File("s.mat", "w", userblock_size=512) as file:
+
+        def add(name, kind, data=None, **attributes):
+            item = file.create_group(name) if data is None else file.create_dataset(name, data=data)
+            item.attrs.update(MATLAB_class=np.bytes_(kind), **attributes)
+            return item
+
+        add("results", "struct")
+        add("results/codes", "double", [[1.0], [1], [-1]])
+        add("title", "string", np.uint32([[0xDD000000, 2, 1, 1, 1, 1]]), MATLAB_object_decode=3)
+        add("note", "char", np.uint16([[104], [105]]))
+        add("nothing", "double", np.uint64([0, 3]), MATLAB_empty=1)
+        add("#subsystem#/MCOS", "uint8", np.arange(9))
+        sparse = add("sparse", "double", MATLAB_sparse=1)
+        sparse.update(data=[1.0, -1], ir=np.uint64([0, 0]), jc=np.uint64([0, 1, 1, 2]))
+    assert qcss.load("s.mat").chips().tolist() == [[[1, 1, -1]]]
+    assert qcss.load("s.mat", variable="sparse").chips().tolist() == [[[1, 0, -1]]]
+    for name, what in (("title", "a MATLAB string"), ("note", "text"), ("nothing", "empty")):
+        with pytest.raises(ValueError, match=f"'{name}' is {what}"):
+            qcss.load("s.mat", variable=name)
+
+
+def test_plain_hdf5_has_numpys_axes_and_may_not_loop(here):
+    with h5py.File("s.h5", "w") as file:
+        file["set/codes"] = SET.chips()
+    assert qcss.load("s.h5", layout="KMN") == SET
+    with h5py.File("s.h5", "a") as file:
+        file["set/again"] = file["set"]
+    with pytest.raises(ValueError, match="nested too deeply"):
+        qcss.load("s.h5")
+
+
+def test_workbooks(here):
+    book = pytest.importorskip("openpyxl").Workbook()
+    book.active.append(["Made on day", 3])
+    sheet = book.create_sheet("codes")
+    for row in (["a", 1, 1, -1], ["b", 1, -1, 1], ["Total", *["=SUM(B1:B2)"] * 3]):
+        sheet.append(row)
+    book.save("s.xlsx")
+    assert qcss.load("s.xlsx", flock=1).chips().tolist() == [[[1, 1, -1]], [[1, -1, 1]]]
+    sheet["D1"] = sheet["D2"] = "=-B1"
+    book.save("s.xlsx")
+    with pytest.raises(ValueError, match="line 1, column 4: '#FORMULA"):
+        qcss.load("s.xlsx", flock=1)
+
+
+def test_raw_samples_read_back_and_other_bytes_do_not(here):
+    qcss.save("s.cf32", SET)
+    assert qcss.load("s.cf32", length=3, flock=4) == SET
+    signs = np.resize([1, -1, -1], 32)
+    for values in (signs.astype("i1"), signs.astype("f8"), (signs > 0), signs.astype("i2")):
+        values.tofile("s.bin")
+        with pytest.raises(ValueError, match="no sense as little-endian complex64"):
+            qcss.load("s.bin", length=4, flock=1)
+
+
+@pytest.mark.parametrize("suffix", ["mat", "npy", "npz", "json", "h", "cf32", "xlsx", "h5", ""])
+def test_text_is_text_whatever_its_suffix(here, suffix):
+    for encoding in ("utf-8", "utf-16"):
+        (here / f"s.{suffix}").write_text("1 1 -1\n", encoding)
+        assert qcss.load(f"s.{suffix}").chips().tolist() == [[[1, 1, -1]]]
+
+
+def test_a_bare_table_has_only_rows(cli, here):
+    assert cli("generate 3 --family truncated -o s.csv --bare")[0] == 0
+    rows = [",".join(map(str, row)) for row in SET.phases().reshape(-1, 3)]
+    assert (here / "s.csv").read_text().splitlines() == rows
+    with pytest.raises(ValueError, match="bare applies to csv"):
+        qcss.save("s.npz", SET, bare=True)
+
+
+def rotated_pair(dtype):
+    """A complementary pair that is not roots of unity."""
+    a, b = np.array([1.0, 1, 1, -1]), np.array([1.0, 1, -1, 1])
+    cos, sin = np.cos(0.7), np.sin(0.7)
+    return np.array([[cos * a + sin * b, sin * a - cos * b]]).astype(dtype)
+
+
+@pytest.mark.parametrize("extension", FORMATS)
+@pytest.mark.parametrize("dtype", [np.float16, np.float32, np.complex64, np.float64])
+def test_a_verdict_survives_every_format(cli, dtype, extension):
+    a, b = rotated_pair(float)[0]
+    s = from_chips(np.array([[[*a, *0.3 * b], [*0.3 * a, *-b]]]).astype(dtype))
+    report = qcss.verify(s)
+    assert report.is_perfect
+    assert report.delta_max > 0
+    qcss.save("s.npz", s)
+    assert cli(f"convert s.npz s.{extension} --strict")[0] == 0
+    assert qcss.verify(qcss.load(f"s.{extension}")) == report
+
+
+def test_raw_samples_keep_single_precision_and_warn_of_half(here):
+    qcss.save("s.cf32", from_chips(rotated_pair(np.complex64)))
+    assert qcss.load("s.cf32", length=4, flock=2).precision == 32
+    with pytest.warns(qcss.AssumptionWarning, match="half precision"):
+        qcss.save("s.cf32", from_chips(rotated_pair(np.float16)))
+
+
+@pytest.mark.parametrize("extension", ["npz", "json", "csv", "mat", "h"])
+def test_the_precision_field_of_version_1_still_opens(extension):
+    s = qcss.load(DATA / f"format1/single_chips.{extension}")
+    assert (s, s.precision) == (from_chips(np.float32([0.1, 0.7, -0.3])), 32)
+
+
+def test_generate_refuses_its_output_before_it_verifies(cli, monkeypatch):
+    monkeypatch.setattr(qcss.cli.sets, "verify", pytest.fail)
+    assert "a file holds at most" in cli("generate 4000 -o s.npz")[2]
+    assert "at most 2 GB" in cli("generate 150 -o s.mat")[2]
+    assert "folder does not exist" in cli("generate 10 -o no/s.npz")[2]

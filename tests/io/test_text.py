@@ -73,6 +73,7 @@ def load(tmp_path):
         "code 0\t1\t1\t1\t-1\ncode 1\t1\t1\t-1\t1\n\nSum:\t2\t2\t0\t0\n",
         ",a,b,c,d,Total\n0,1,1,1,-1,2\n1,1,1,-1,1,2\nTotal,2,2,0,0,4\n",
         "1,1,1,-1\n1,1,-1,1\n2,2,0,0\n",
+        "c0,c1,c2,c3,PRN\n1,1,1,-1,7\n1,1,-1,1,3\n",
         "1 +++- 4.00\n2 ++-+ 4.00\n",
         "1 1 1 -1;\n1 1 -1 1;\n",
         "# a pair\n1 1 1 -1  % first\n// second\n1 1 -1 1\n\n\n",
@@ -121,6 +122,7 @@ def test_spellings_of_one_pair(load, content):
         "I,Q\n1,0\n0,1\n0,-1\n0.5,-2\n",
         "sample\timag\treal\n1\t0\t1\n2\t1\t0\n3\t-1\t0\n4\t-2\t0.5\n",
         "re0,im0,re1,im1,re2,im2,re3,im3\n1,0,0,1,0,-1,0.5,-2\n",
+        "I,Q,n\n1,0,0\n0,1,1\n0,-1,2\n0.5,-2,3\n",
         "I,1,0,0,0.5\nQ,0,1,-1,-2\n",
     ],
 )

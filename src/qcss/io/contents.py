@@ -62,5 +62,7 @@ class Contents:
     # Leading rows and columns that the reader has left out. They count towards the skip options.
     skipped_rows: int = 0
     skipped_columns: int = 0
+    # skip_rows went to titles alone, so a header of numbers may still stand below them.
+    skipped_only_titles: bool = False
     # Strings of digits and raw samples have no room for row numbers or totals.
     has_margins: bool = True

@@ -171,16 +171,16 @@ class _Side:
             )
 
 
-def is_named_as_labels(contents: Contents) -> bool:
-    """Whether the header calls the first column an index, and its values agree."""
-    names, values = contents.column_names, contents.values
-    labels = _as_labels(values[:, 0]) if len(names) > 1 else None
+def is_named_as_labels(contents: Contents, column: int = 0) -> bool:
+    """Whether the header calls a column an index, and its values agree."""
+    names = contents.column_names
+    labels = _as_labels(contents.values[:, column]) if len(names) > 1 else None
     if labels is None:
         return False
-    if not names[0]:
+    if not names[column]:
         return counts_up(labels)
     is_distinct = len(np.unique(labels)) == len(labels)
-    return bool(_INDEX_NAME.fullmatch(names[0])) and is_distinct
+    return bool(_INDEX_NAME.fullmatch(names[column])) and is_distinct
 
 
 def _first_row_must_stay(contents: Contents, reading: Reading) -> bool:
@@ -226,8 +226,12 @@ def strip(contents: Contents, reading: Reading) -> None:
     while options.skip_columns is None and is_named_as_labels(contents):
         reading.note(f"a column of labels {contents.column_names[0]!r} skipped")
         columns.drop(leading=1)
+    # In last place, a single letter is more likely the end of a, b, c, ...
+    if is_named_as_labels(contents, -1) and len(last_name := contents.column_names[-1]) > 1:
+        reading.note(f"a column of labels {last_name!r} skipped")
+        columns.drop(trailing=1)
 
-    open_sides = [rows] if options.skip_rows is None else []
+    open_sides = [rows] if options.skip_rows is None or contents.skipped_only_titles else []
     if options.skip_columns is None:
         open_sides.append(columns)
     for side in open_sides:

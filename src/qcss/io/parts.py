@@ -15,6 +15,8 @@ from qcss.io.reading import Reading, option
 # A name such as I, Q3, re_0, x_imag or Real part.
 _REAL_NAME = re.compile(r"(?<![a-z])(?:i|re|real|in[-_ ]?phase)(?![a-z])")
 _IMAGINARY_NAME = re.compile(r"(?<![a-z])(?:q|im|imag|imaginary|quadrature)(?![a-z])")
+# Columns such as time or magnitude. With more of them, i and q are just letters among a, b, c, ...
+_MOST_OTHERS = 4
 
 
 def _complex(reals: NDArray[Any], imaginaries: NDArray[Any]) -> NDArray[Any]:
@@ -34,14 +36,17 @@ def as_complex(values: NDArray[Any]) -> NDArray[Any]:
 
 
 def _by_names(values: NDArray[Any], names: list[str]) -> NDArray[Any] | None:
-    """The columns joined, if half are named as real parts and the rest as imaginary ones."""
-    if len(names) != values.shape[1] or len(names) % 2:
-        return None
-    if not _REAL_NAME.search(names[0].lower()) and not _IMAGINARY_NAME.search(names[0].lower()):
+    """The columns named as real parts, joined to as many that are named as imaginary parts."""
+    if len(names) != values.shape[1] or not any(map(_REAL_NAME.search, map(str.lower, names[:99]))):
         return None
     is_real = np.array([bool(_REAL_NAME.search(name.lower())) for name in names])
     is_imaginary = np.array([bool(_IMAGINARY_NAME.search(name.lower())) for name in names])
-    if (is_real == is_imaginary).any() or 2 * is_real.sum() != len(names):
+    others = len(names) - 2 * is_real.sum()
+    if (
+        (is_real & is_imaginary).any()
+        or is_real.sum() != is_imaginary.sum()
+        or others > _MOST_OTHERS
+    ):
         return None
     return _complex(values[:, is_real], values[:, is_imaginary])
 

@@ -64,8 +64,12 @@ def write_array(stream: IO[bytes], payload: Payload, dtype: np.dtype[Any]) -> No
 def _read(stream: IO[bytes], reading: Reading) -> list[Contents]:
     reading.note(".npy")
     values = read_array(stream, size_of(stream))
-    as_saved = values.dtype.kind in "uc" or values.dtype == np.float16
-    return [Contents(values, Origin.NUMPY_AS_SAVED if as_saved else Origin.NUMPY)]
+    if values.dtype.kind in "uc":
+        return [Contents(values, Origin.NUMPY_AS_SAVED)]
+    # qcss writes real floats only for chips of half precision.
+    if values.dtype == np.float16 and values.ndim == 3 and reading.options.q is None:
+        return [Contents(values, Origin.NUMPY_AS_SAVED, kind="chips")]
+    return [Contents(values, Origin.NUMPY)]
 
 
 def _type_that_shows_precision(payload: Payload) -> np.dtype[Any]:

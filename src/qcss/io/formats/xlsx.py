@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import re
 import warnings
 import zipfile
 from typing import IO, Any
@@ -17,6 +19,9 @@ from qcss.io.text import characters, table
 # The first member of a workbook is one of these, whichever program wrote it.
 _MEMBERS = (b"[Content_Types].xml", b"_rels/", b"docProps/", b"xl/")
 _NAME_OFFSET = 30  # in a zip archive's first header
+_VALUE = re.compile(
+    r"[-+\u2212\d.,ij() ]+|(0x)?[\da-f]{4,}|[\d.]+e[-+]?\d+|true|false", re.IGNORECASE
+)
 
 
 def _recognises(start: bytes) -> bool:
@@ -58,11 +63,17 @@ def _spelled(cell: Any) -> str:
 
 
 def _variable(rows: list[Any], reading: Reading) -> variables.Leaf:
-    source = characters.normalise("\n".join("\t".join(map(_spelled, row)) for row in rows))
-    if not any(mark in source.lower() for mark in (*b"0123456789+-", b"true", b"false")):
-        return variables.Other("a sheet without numbers")
-    shape = (len(rows), max(2, *map(len, rows)))
-    return variables.Array(shape, lambda: table.parse_sheet(source, reading))
+    cells = (_spelled(cell) for row in rows for cell in row)
+    # Sheets of notes are common, and are no rivals to the sheet of codes.
+    has_values = len(list(itertools.islice(filter(_VALUE.fullmatch, cells), 2))) == 2
+
+    def load() -> Contents:
+        text = "\n".join("\t".join(map(_spelled, row)) for row in rows)
+        return table.parse_sheet(characters.normalise(text), reading)
+
+    width = max(map(len, rows), default=0)
+    # One cell may spell a whole sequence.
+    return variables.Array((len(rows), max(width, 2)), load, is_last_resort=not has_values)
 
 
 def _read(stream: IO[bytes], reading: Reading) -> list[Contents]:

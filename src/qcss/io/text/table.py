@@ -157,7 +157,7 @@ def _contents(
         labels = titles.count_labels(tokens, rows, bool(names), reading)
         row_names = titles.names(tokens, rows.firsts + labels - 1) if labels else []
         rows, left = rows.trimmed(left=labels), left + labels
-        if names and len(rows) > 1:
+        if above and len(rows) > 1:
             rows = titles.without_remarks(tokens, rows, reading)
         _doubt_wrapping(tokens, rows, reading)
         # What qcss wrote has numbers, however long they are.
@@ -167,6 +167,9 @@ def _contents(
         if not spelled:
             contents.column_names = names[left : left + int(rows.sizes[0])]
     contents.skipped_rows = above
+    if reading.options.skip_rows and not names:
+        titles_alone = titles.count_titles(tokens, Rows.of_lines(tokens), reading)
+        contents.skipped_only_titles = titles_alone == above
     contents.skipped_columns += left
     if contents.values.shape[:-1] == (len(rows),):
         contents.blocks = rows.blocks(tokens)
