@@ -64,6 +64,12 @@ DOUBTS = {
         QPSK,
     ),
     "index beside a pair": (beside([0, 1], SIGNS[:2]), {}, {"skip_columns": 1}, SIGNS[:2]),
+    "header 0 above one column": (
+        above([0], SIGNS[:1].T),
+        {"layout": "columns"},
+        {"skip_rows": 1},
+        SIGNS[:1],
+    ),
     "number before one code": (beside([7], SIGNS[:1]), {}, {"skip_columns": 1}, SIGNS[:1]),
     "two columns of numbers": (
         beside([[12, 3.5]] * 5, SIGNS),

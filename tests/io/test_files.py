@@ -296,6 +296,13 @@ def test_matlab_strings_and_their_workspace_are_passed_over(here):
     assert qcss.load("s.mat").chips().tolist() == [[[1, 1, -1]]]
 
 
+def test_an_unknown_element_type_does_not_reach_scipy(here):
+    scipy_io.savemat(stream := io.BytesIO(), {"codes": [1.0, 1, -1]})
+    (here / "s.mat").write_bytes(stream.getvalue().replace(b"\x09\0\0\0\x18", b"\xee\0\0\0\x18"))
+    with pytest.raises(ValueError, match="damaged.*unknown type 238"):
+        qcss.load("s.mat")
+
+
 def test_version_7_3_knows_what_is_no_data(here):
     with h5py.File("s.mat", "w", userblock_size=512) as file:
 

@@ -74,6 +74,13 @@ def load(tmp_path):
         ",a,b,c,d,Total\n0,1,1,1,-1,2\n1,1,1,-1,1,2\nTotal,2,2,0,0,4\n",
         "1,1,1,-1\n1,1,-1,1\n2,2,0,0\n",
         "c0,c1,c2,c3,PRN\n1,1,1,-1,7\n1,1,-1,1,3\n",
+        "PRN 1: 1 1 1 -1\nPRN 2: 1 1 -1 1\n",
+        "1: 1, 1, 1, -1\n2: 1, 1, -1, 1\n",
+        "1) +++-\n2) ++-+\n",
+        "1 [1, 1, 1, -1]\n2 [1, 1, -1, 1]\n",
+        'prn,code\n1,"[1, 1, 1, -1]"\n2,"[1, 1, -1, 1]"\n',
+        ",index,0,1,2,3\n0,0,1,1,1,-1\n1,1,1,1,-1,1\n",
+        'extern "C" {\nconst int8_t x[2][4] = {{1, 1, 1, -1}, {1, 1, -1, 1}};\n}\n',
         "1 +++- 4.00\n2 ++-+ 4.00\n",
         "1 1 1 -1;\n1 1 -1 1;\n",
         "# a pair\n1 1 1 -1  % first\n// second\n1 1 -1 1\n\n\n",
@@ -123,6 +130,7 @@ def test_spellings_of_one_pair(load, content):
         "sample\timag\treal\n1\t0\t1\n2\t1\t0\n3\t-1\t0\n4\t-2\t0.5\n",
         "re0,im0,re1,im1,re2,im2,re3,im3\n1,0,0,1,0,-1,0.5,-2\n",
         "I,Q,n\n1,0,0\n0,1,1\n0,-1,2\n0.5,-2,3\n",
+        '{"imag": [0, 1, -1, -2], "real": [1, 0, 0, 0.5]}',
         "I,1,0,0,0.5\nQ,0,1,-1,-2\n",
     ],
 )
@@ -272,6 +280,7 @@ def test_bad_hexadecimal(load, content, length, message):
     "content",
     [
         "0000011001010",
+        "0b0000011001010",
         "13 14.083 0000011001010",
         "0000011001010,13,14.083",
         "N;code;merit\n13;0000011001010;14,083\n",
@@ -287,6 +296,10 @@ def test_spellings_of_bits(load, content):
 
 def test_a_column_of_two_digit_phases_is_not_spelled_out(load):
     assert load("12\n15\n10\n", q=16, layout="columns").phases().tolist() == [[[12, 15, 10]]]
+
+
+def test_strings_in_groups_run_on(load):
+    assert load("+-++ -+-+\n", length=8).chips().tolist() == [[[1, -1, 1, 1, -1, 1, -1, 1]]]
 
 
 def test_ternary_strings(load):

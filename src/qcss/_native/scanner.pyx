@@ -268,6 +268,8 @@ cdef void classify_other(Token* token) noexcept:
         token.real = -1 if token.start[0] == c'-' else 1
     elif is_spelled(token, b"..."):
         token.kind = ELLIPSIS
+    elif is_digit(token.start[0]) and (token.stop - 1)[0] in b":)":
+        token.kind = WORD  # a label such as "1:"
     elif is_spelled(token, b"nan") or is_spelled(token, b"inf") or is_spelled(token, b"infinity"):
         token.kind = DAMAGED
     else:
@@ -357,8 +359,10 @@ cdef Text after_label(Scanner* s, Token* token, Text end) except NULL:
     cdef Text mark = token.stop - 1
     while mark > token.start and mark[0] != c':' and mark[0] != c'=':
         mark -= 1
+    if token.kind == DAMAGED and mark[1] != c' ':  # such as 12:30
+        return end
     if mark > token.start and read_value(s, after_spaces(s, mark + 1), &value) == token.stop:
-        token.stop = mark + 1
+        token.kind, token.stop = WORD, mark + 1
         emit(s, token)
         return read_token(s, after_spaces(s, mark + 1), token)
     return end
@@ -370,7 +374,7 @@ cdef Text scan_fields(Scanner* s, Text at) except NULL:
     cdef int64_t empty = 0, first = s.count
     while True:
         at = read_token(s, after_spaces(s, at), &token)
-        if token.kind == WORD and s.count == first and not empty:
+        if WORD <= token.kind <= DAMAGED and s.count == first and not empty:
             at = after_label(s, &token, at)
         if token.kind == EMPTY:
             empty += 1

@@ -183,7 +183,7 @@ def load(
 
 def _table(found: list[Contents]) -> NDArray[Any]:
     """The contents as zero-based rows, whose symbols may yet be out of range."""
-    (contents,) = found
+    contents = found[0]
     header, values = contents.header, contents.values
     if header and header.kind != "rectangle":
         raise ValueError("it holds a set, not a rectangle; use load, or qcss verify")

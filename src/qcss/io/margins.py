@@ -89,8 +89,8 @@ def _columns_that_stand_out(table: Table) -> int:
     is_margin = (2 * is_strange.sum(axis=0) >= len(table)) & (near.real >= 0).all(axis=0)
     is_margin &= ~near.imag.any(axis=0)
     count = int(np.flatnonzero(is_margin).max(initial=-1)) + 1
-    # An index 0, 1 beside two sequences stands out only by its zero.
-    if count == 0 and len(table) > 1 and counts_up(table[:, 0]) and table[:, 1:].all():
+    # An index beside one or two sequences stands out only by its zero.
+    if count == 0 and table[0, 0] == 0 and counts_up(table[:, 0]) and table[:, 1:].all():
         return 1
     return count if count and common_modulus(_inner(table)[:, count - 1 :]) else 0
 

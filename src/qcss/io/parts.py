@@ -51,6 +51,18 @@ def _by_names(values: NDArray[Any], names: list[str]) -> NDArray[Any] | None:
     return _complex(values[:, is_real], values[:, is_imaginary])
 
 
+def from_two_arrays(names: list[str], arrays: list[NDArray[Any]]) -> NDArray[Any]:
+    """The complex array of two that `are_names_of_parts`."""
+    reals, imaginaries = arrays if _REAL_NAME.search(names[0].lower()) else arrays[::-1]
+    if reals.shape != imaginaries.shape or any(part.dtype.kind not in "iuf" for part in arrays):
+        raise ValueError(f"its parts {names} must be real arrays of one shape")
+    return _complex(reals, imaginaries)
+
+
+def are_names_of_parts(names: list[str]) -> bool:
+    return len(names) == 2 and _by_names(np.zeros((1, 2)), names) is not None
+
+
 def _look_like_pairs(values: NDArray[Any]) -> bool:
     """Whether neighbours along the last axis have one modulus, as no binary chips do singly."""
     if values.shape[-1] % 2 or values.size < 8:

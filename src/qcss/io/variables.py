@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from qcss import _validate as check
 from qcss.io.contents import Contents, Origin
 from qcss.io.header import FIELDS, KINDS, Header, check_declared
+from qcss.io.parts import are_names_of_parts, from_two_arrays
 from qcss.io.reading import Reading, option
 
 MAX_DEPTH = 32  # of structs and cells within one another
@@ -191,12 +192,19 @@ def choose(
         contents = variables.contents(variables.resolve(wanted[0] if wanted else header.kind))
         contents.header = header
         return [contents]
-    names = [variables.resolve(name) for name in wanted] or [variables.only_array(reading)]
+    names = [variables.resolve(name) for name in wanted]
+    if not names:
+        is_complex = are_names_of_parts(list(variables.arrays))
+        names = list(variables.arrays) if is_complex else [variables.only_array(reading)]
     noun = "variable" if len(names) == 1 else "variables"
     reading.note_format(f"{format_name}, {noun} {', '.join(map(repr, names))}")
     if variables.arrays.keys() - set(names):
         reading.hint(f"to add another of its arrays, repeat {option('variable')}")
     parts = [variables.contents(name) for name in names]
+    if are_names_of_parts(names):
+        parts[0].values = from_two_arrays(names, [part.values for part in parts])
+        reading.note("real and imaginary parts joined")
+        del parts[1]
     for name, contents in zip(names, parts):
         contents.q = variables.stated_q(name) or contents.q
     return parts

@@ -16,6 +16,16 @@ from qcss._extras import require
 from qcss._parallel import spans
 from qcss.io import variables
 from qcss.io.contents import Contents, Origin
+from qcss.io.formats import matlab_elements
+from qcss.io.formats.matlab_elements import (
+    COMPLEX_FLAG,
+    DOUBLE,
+    DOUBLE_CLASS,
+    INT8,
+    INT32,
+    MATRIX,
+    UINT32,
+)
 from qcss.io.formats.record import Format, library_errors
 from qcss.io.header import check_declared
 from qcss.io.payload import Payload
@@ -23,10 +33,6 @@ from qcss.io.reading import Reading
 
 _MAX_BYTES = 2**31 - 1024  # of one variable, in the version that we write
 _SLAB = 1 << 23  # values written at once
-# Data types, an array class and an array flag, as the MAT-file format numbers them.
-_INT8, _INT32, _UINT32, _DOUBLE, _MATRIX = 1, 5, 6, 9, 14
-_DOUBLE_CLASS = 6
-_COMPLEX_FLAG = 0x800
 _OBJECT = variables.Other("an object, a function or a string")
 
 
@@ -35,6 +41,8 @@ def _load(stream: IO[bytes], name: str) -> Any:
     stream.seek(0)
     with library_errors(".mat file"), warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)
+        if scipy_io.matlab.matfile_version(stream)[0] == 1:
+            stream = io.BytesIO(matlab_elements.checked(stream.read()))
         # Without mat_dtype, which drops imaginary parts. Whole doubles may then come as uint8.
         return scipy_io.loadmat(stream, variable_names=[name])[name]
 
@@ -132,16 +140,16 @@ def _write(stream: IO[bytes], payload: Payload) -> None:
     size = 8 * payload.size
     fields = {k: v if k == "kind" else np.array(v, float) for k, v in header.fields().items()}
     scipy_io.savemat(start := io.BytesIO(), fields)
-    flags = _DOUBLE_CLASS | (_COMPLEX_FLAG if header.kind == "chips" else 0)
+    flags = DOUBLE_CLASS | (COMPLEX_FLAG if header.kind == "chips" else 0)
     description = (
-        _element(_UINT32, struct.pack("=II", flags, 0))
-        + _element(_INT32, np.array(header.shape, np.int32).tobytes())
-        + _element(_INT8, header.kind.encode())
+        _element(UINT32, struct.pack("=II", flags, 0))
+        + _element(INT32, np.array(header.shape, np.int32).tobytes())
+        + _element(INT8, header.kind.encode())
     )
     total = len(description) + len(parts) * (8 + size)
-    stream.write(start.getvalue() + struct.pack("=II", _MATRIX, total) + description)
+    stream.write(start.getvalue() + struct.pack("=II", MATRIX, total) + description)
     for part in parts:
-        stream.write(struct.pack("=II", _DOUBLE, size))
+        stream.write(struct.pack("=II", DOUBLE, size))
         for slab in _column_major(payload):
             stream.write(part(slab).astype(np.float64).tobytes())
 

@@ -5,20 +5,26 @@ characters.py decodes it, comments.py cleans it, and tokens.py cuts it up with a
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from qcss.io.contents import Contents
 from qcss.io.header import Header
 from qcss.io.reading import Reading
 from qcss.io.text import console, declarations, source_code, table
-from qcss.io.text.characters import normalise
+from qcss.io.text.characters import contains, normalise
 from qcss.io.text.comments import without_comments
 from qcss.io.text.tokens import Kind, scan
+
+_BINARY_PREFIX = re.compile(rb"0b(?<!\w0b)(?=[01]+\b)")
 
 
 def parse(text: bytes, reading: Reading, header: Header | None = None) -> list[Contents]:
     """The contents of decoded text: one for each variable that the user named, if it has any."""
     text = without_comments(text)
+    if reading.options.values != "hex" and contains(text, b"0b"):
+        text = _BINARY_PREFIX.sub(b"", text)
     if console.recognises(text):
         parts = console.parse(text, reading)
     elif source_code.recognises(text):

@@ -23,7 +23,7 @@ _PLAIN = {
     **dict.fromkeys("\u201c\u201d\u201e", '"'),
     **dict.fromkeys("\u2018\u2019", "'"),
     **dict.fromkeys("\u0085\u2028\u2029", "\n"),
-    **dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060", ""),
+    **dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060\u00b0", ""),
     **dict.fromkeys("\u2026\u22ee\u22ef\u22f1", "..."),
     # Full-width digits, signs and letters.
     **{chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},

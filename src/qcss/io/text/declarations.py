@@ -13,12 +13,15 @@ _HEAD = (
     rb"[^=\n]{1,200}+=" + _LIST_FOLLOWS + rb"|"  # int8_t codes[4][16] =
     rb"(?:Out\[\d+\]|[^:\n\[{(]{1,80}+):" + _LIST_FOLLOWS + rb"|"  # PRN 1:
     rb"\w{1,80}+ *<-" + _LIST_FOLLOWS + rb"|"
-    rb"[\w:<>, \t]{1,200}+(?=\{)|"  # std::vector<int> codes{
+    rb"[\w:<>, \t\"]{1,200}+(?=\{)|"  # std::vector<int> codes{
     rb"\w{1,80}+[ \t]+(?=\[)"
     rb")"
 )
-_HEAD_AT_LINE_START = re.compile(rb"\n" + _HEAD)
+_ROW_NUMBER = rb"\d{1,9}+[:.)]?[ \t]++(?=\[)"
+_HEAD_AT_LINE_START = re.compile(rb"\n(?:" + _HEAD + rb"|" + _ROW_NUMBER + rb")")
 _HEAD_AFTER_SEMICOLON = re.compile(rb";" + _HEAD)
+# As pandas saves a column of lists.
+_LIST_IN_A_CELL = re.compile(rb'\n[^\n"\[]*+"(\[[^"\n]*\])"[^\n"]*+(?=\n|\Z)')
 _NAME = re.compile(rb"([A-Za-z_][\w.]*)\s*(?:[\[({][^=]*)?(?:=|:|<-)?\s*\Z")
 _KEYWORD_ARGUMENT = re.compile(
     rb"""(?:dtype|shape|device)=(?:\([\d, ]*\)|'[^'\n]*'|"[^"\n]*"|[\w.]+)"""
@@ -77,6 +80,8 @@ def by_variable(text: bytes, reading: Reading) -> list[bytes]:
 
 def bare_lists(text: bytes) -> bytes:
     """The text without declarations and wrappers. Lines stay in their places."""
+    if contains(text, b']"'):
+        text = _LIST_IN_A_CELL.sub(rb"\n\1", b"\n" + text)[1:]
     if contains(text, b"e="):
         text = _KEYWORD_ARGUMENT.sub(b"", text)
     text = _HEAD_AT_LINE_START.sub(b"\n\x01", b"\n" + text)[1:]

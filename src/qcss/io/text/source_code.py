@@ -42,7 +42,7 @@ def recognises(text: bytes) -> bool:
     if _OPENS_LINE.search(start):
         return True
     # A title may hold a short list, but then the text does not end with one.
-    ends_closed = text[-_SAMPLE:].rstrip(b" \t\n\x01;,")[-1:] in b"]})"
+    ends_closed = text[-_SAMPLE:].rstrip(b' \t\n\x01;,"')[-1:] in b"]})"
     return ends_closed and bool(_OPENS_ANYWHERE.search(start) or _LABELLED_TUPLE.search(start))
 
 

@@ -73,6 +73,10 @@ def _strings(tokens: Tokens, rows: Rows, reading: Reading) -> Contents | None:
         is_spelled = strings.are_strings(tokens, rows.firsts, reading.options)
         return strings.spelled_out(tokens, rows.firsts, reading) if is_spelled else None
     columns = strings.string_columns(tokens, rows[:256].grid(), reading.options)
+    if len(columns) == rows.sizes[0] and reading.options.length is not None:
+        contents = strings.spelled_out(tokens, rows.all_tokens(), reading)
+        contents.values = contents.values.reshape(-1)
+        return contents
     if len(columns) > 1:
         second = rows.firsts[0] + columns[1]
         if tokens.kinds[second] == Kind.DIGITS:

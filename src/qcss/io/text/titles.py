@@ -44,6 +44,8 @@ def _is_header_of_numbers(tokens: Tokens, rows: Rows) -> bool:
     corner = tokens.kinds[first[0]]
     if corner in (Kind.EMPTY, Kind.WORD) and corner != corner_below:
         first = first[1:]
+        # The columns of the index may have names.
+        first = first[(tokens.kinds[first] != Kind.WORD).argmax() :] if len(first) else first
     else:
         # Between spaces an empty corner shows only in the row being one short.
         is_short = len(first) > 1 and (rows.sizes[1:] == len(first) + 1).all()

@@ -1,0 +1,66 @@
+"""Checking the structure of a version 5 .mat variable, which SciPy trusts and can crash on."""
+
+from __future__ import annotations
+
+import struct
+import zlib
+from collections.abc import Iterator
+
+from qcss._memory import require_memory
+from qcss.io.variables import MAX_DEPTH
+
+HEADER_BYTES = 128
+# Data types, array classes and an array flag, as the MAT-file format numbers them.
+INT8, INT32, UINT32, DOUBLE, MATRIX, _COMPRESSED = 1, 5, 6, 9, 14, 15
+_PLAIN_TYPES = frozenset((1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18))
+_CHAR_CLASS, _SPARSE_CLASS, DOUBLE_CLASS, _LAST_NUMERIC_CLASS = 4, 5, 6, 15
+COMPLEX_FLAG = 0x800
+
+
+def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+    """The type and the bytes of each element."""
+    position = 0
+    while position < len(data):
+        kind, size = struct.unpack_from(f"{order}II", data, position)
+        # Up to four bytes may share the tag, with their count in the type's upper half.
+        is_small = kind > 0xFFFF
+        if is_small:
+            kind, size = kind & 0xFFFF, kind >> 16
+        start = position + (4 if is_small else 8)
+        if start + size > len(data) or (is_small and size > 4):
+            raise ValueError("an element runs past its end")
+        yield kind, data[start : start + size]
+        position = start + size + -(start + size) % 8
+
+
+def _check_matrix(data: memoryview, order: str, depth: int) -> None:
+    parts = list(_elements(data, order))
+    if not parts:
+        return
+    if depth > MAX_DEPTH or len(parts[0][1]) != 8:
+        raise ValueError("a matrix has damaged flags, or is nested too deeply")
+    flags, _ = struct.unpack(f"{order}II", parts[0][1])
+    array_class = flags & 0xFF
+    holds_values = _CHAR_CLASS <= array_class <= _LAST_NUMERIC_CLASS
+    # Flags, sizes and a name; then indices if it is sparse, and the real and imaginary parts.
+    needed = (6 if array_class == _SPARSE_CLASS else 4) + bool(flags & COMPLEX_FLAG)
+    if holds_values and (len(parts) < needed or len(parts[1][1]) < 8):
+        raise ValueError("a matrix lacks its sizes or its values")
+    for kind, part in parts:
+        if kind == MATRIX and not holds_values:
+            _check_matrix(part, order, depth + 1)
+        elif kind not in _PLAIN_TYPES:
+            raise ValueError(f"an element has the unknown type {kind}")
+
+
+def checked(file: bytes) -> bytes:
+    """A file of one variable, uncompressed. It raises if the structure is not sound."""
+    header, body = file[:HEADER_BYTES], memoryview(file)[HEADER_BYTES:]
+    order = "<" if header.endswith(b"IM") else ">"
+    if struct.unpack_from(f"{order}I", body)[0] == _COMPRESSED:
+        _, size = struct.unpack(f"{order}II", zlib.decompressobj().decompress(body[8:], 8))
+        require_memory("unpacking it", 3 * size, "save the codes in a file of their own")
+        file = header + zlib.decompressobj().decompress(body[8:], 8 + size)
+        body = memoryview(file)[HEADER_BYTES:]
+    _check_matrix(body[8:], order, 0)
+    return file
