@@ -1,8 +1,8 @@
 # Each target makes its own virtual environment, and needs only Python, make and a C compiler.
 PYTHON ?= python3
 SOURCES := pyproject.toml setup.py $(shell find src/qcss -type f ! -name '*.pyc' ! -name '*.so')
-KERNEL_TESTS := tests/test_verify.py tests/test_exactness.py tests/test_correlation.py \
-	tests/test_sets.py tests/test_rectangles.py tests/test_families.py
+KERNEL_TESTS := tests/analysis tests/sets tests/rectangles/test_rectangles.py \
+	--ignore tests/analysis/verify/test_concurrency.py
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
 # $(call environment,folder,what to install). Stale copies in build/lib* would end up in the wheel.
@@ -26,6 +26,7 @@ lint: .venv/installed
 	.venv/bin/ruff format --check .
 	PATH="$(CURDIR)/.venv/bin:$$PATH" cython-lint $$(find src examples -name '*.pyx' -o -name '*.pxd')
 	.venv/bin/mypy --strict
+	.venv/bin/lint-imports --no-cache
 	.venv/bin/python -m mypy.stubtest qcss --mypy-config-file pyproject.toml \
 		--allowlist tests/stubtest_allowlist.txt
 
@@ -41,12 +42,12 @@ sanitize:
 	for path in avx2 baseline; do \
 		QCSS_SIMD=$$path ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
-		.venv-sanitize/bin/python -m pytest -q -s $(KERNEL_TESTS) tests/test_search.py \
-			tests/test_spreading.py || exit 1; \
+		.venv-sanitize/bin/python -m pytest -q -s $(KERNEL_TESTS) tests/rectangles/test_search.py \
+			tests/io/test_text.py tests/io/test_properties.py || exit 1; \
 	done
 
 # The C kernels under other compilers. On Debian: clang, gcc-aarch64-linux-gnu and qemu-user.
-CHECK := -std=c99 -O3 -Wall -Werror -Isrc/qcss/simd -Isrc/qcss/include tests/kernels.c -lm -o build/kernels
+CHECK := -std=c99 -O3 -Wall -Werror -Isrc/qcss/_native/simd -Isrc/qcss/include tests/_native/kernels.c -lm -o build/kernels
 cross:
 	mkdir -p build
 	clang $(CHECK) && build/kernels && qemu-x86_64 -cpu Nehalem build/kernels
@@ -64,7 +65,7 @@ wheel:
 	.venv-wheel/bin/twine check --strict wheels/*.whl wheels/*.tar.gz
 
 clean:
-	rm -rf build .venv .venv-* src/*.egg-info src/qcss/*.so wheels/*.whl wheels/*.tar.gz
+	rm -rf build .venv .venv-* src/*.egg-info src/qcss/*.so src/qcss/*/*.so wheels/*.whl wheels/*.tar.gz
 
 .venv/installed: $(SOURCES)
 	$(call environment,.venv,'.[dev]')

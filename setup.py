@@ -18,8 +18,8 @@ extensions = [
     Extension(
         ".".join(source.relative_to("src").with_suffix("").parts),
         [source.as_posix()],
-        include_dirs=[(PACKAGE / folder).as_posix() for folder in ("simd", "include")],
-        depends=[header.as_posix() for header in sorted(PACKAGE.glob("*/*.h"))],
+        include_dirs=[(PACKAGE / folder).as_posix() for folder in ("_native/simd", "include")],
+        depends=[header.as_posix() for header in sorted(PACKAGE.rglob("*.h"))],
         define_macros=[("Py_LIMITED_API", "0x030B0000")] if LIMITED_API else [],
         py_limited_api=LIMITED_API,
         extra_compile_args=FLAGS,

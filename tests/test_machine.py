@@ -89,14 +89,14 @@ print(os.wait()[1])
 def test_a_fork_while_another_thread_computes_a_cached_value():
     setup = """
 import qcss
-from qcss.sets.sequence_set import SequenceSet
-entered, release, phases = threading.Event(), threading.Event(), SequenceSet.phases
+from qcss.sets.selection import Selection
+entered, release, phases = threading.Event(), threading.Event(), Selection.phases
 def slow_phases(self):
     if threading.current_thread() is not threading.main_thread():
         entered.set()
         release.wait()
     return phases(self)
-SequenceSet.phases = slow_phases
+Selection.phases = slow_phases
 """
     assert python(FORK.format(setup=setup)) == "0\n"
 

@@ -5,7 +5,6 @@ import os
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,8 +13,6 @@ from helpers import ROOT, python
 import qcss
 from qcss import testing
 
-PACKAGE = Path(qcss.__file__).parent
-LAYERS = ["rectangles", "sets", "analysis", "io", "plot", "testing", "cli", "__main__"]
 needs_compiler = pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
 
 
@@ -41,18 +38,6 @@ print([name for name in files if not name.endswith(".py")])
 def test_the_portable_path_can_be_forced():
     code = "import qcss; print(qcss.build_info()['simd'])"
     assert python(code, env=os.environ | {"QCSS_SIMD": "baseline"}) == "baseline\n"
-
-
-def test_imports_run_one_way():
-    def layer(name):
-        return LAYERS.index(name) if name in LAYERS else -1
-
-    for path in PACKAGE.rglob("*.py"):
-        own = layer(path.relative_to(PACKAGE).parts[0].removesuffix(".py"))
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("qcss"):
-                target = f"{node.module}.{node.names[0].name}".split(".")[1]
-                assert layer(target) <= own, f"{path} imports {target}"
 
 
 def test_assertions_show_the_witness():

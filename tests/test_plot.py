@@ -3,6 +3,7 @@ import pytest
 from helpers import random_chips
 
 import qcss
+from qcss import reference
 
 Figure = pytest.importorskip("matplotlib.figure").Figure
 SET = qcss.florentine_qcss(6)
@@ -13,12 +14,23 @@ def ax():
     return Figure().subplots()
 
 
+@pytest.mark.parametrize("periodic", [False, True])
 @pytest.mark.parametrize("db", [False, True])
-def test_correlation(ax, db):
-    assert qcss.plot.correlation(SET, db=db, ax=ax) is ax
-    expected = np.array([36, 6, qcss.liu_bound(36, 6, 6)])
-    tops = [np.max(line.get_ydata()) for line in ax.lines]
-    assert tops == pytest.approx(20 * np.log10(expected / 36) if db else expected)
+def test_correlation_draws_each_value_at_its_shift(ax, db, periodic):
+    assert qcss.plot.correlation(SET, 7, 20, periodic, db, ax) is ax
+    shifts = range(6) if periodic else range(-5, 6)
+    bound = qcss.welch_bound(36, 6, 6, True) if periodic else qcss.liu_bound(36, 6, 6)
+    auto, cross = (abs(reference.correlation(SET[7], SET[k], periodic)) for k in (7, 20))
+    lines = {line.get_label().split(":")[0]: line for line in ax.lines}
+    for name, values in (("auto", auto), ("cross", cross), ("bound", np.full(2, bound))):
+        expected = 20 * np.log10(np.maximum(values / 36, 1e-3)) if db else values
+        assert np.allclose(lines[name].get_ydata(), expected)
+    assert list(lines["auto"].get_xdata()) == list(lines["cross"].get_xdata()) == list(shifts)
+
+
+def test_correlation_shows_the_worst_pair_by_default(ax):
+    qcss.plot.correlation(SET, ax=ax)
+    assert [line.get_label() for line in ax.lines[:2]] == ["auto: code 0", "cross: 0 and 6"]
 
 
 def test_images(ax):
@@ -39,7 +51,26 @@ def test_rho_on_a_new_figure():
     assert (paper.get_ydata()[0], best.get_ydata()[0]) == pytest.approx((1.5382, 1.3000), abs=1e-4)
 
 
-@pytest.mark.parametrize("kind", ["correlation", "pair-peaks", "phases", "rectangle", "rho"])
-def test_the_command(cli, here, kind):
-    assert cli(f"plot {kind} 10 -o p.png") == (0, "", "")
+@pytest.mark.parametrize(
+    ("command", "expected"),
+    [
+        ("correlation 6 --pair 7 20", abs(reference.correlation(SET[7], SET[7]))),
+        ("pair-peaks 6", 6 - 6 * np.kron(np.eye(6), np.ones((6, 6)))),
+        ("phases 6 --code 7", SET[7].phases()),
+        ("rectangle 6", SET.rectangle),
+        ("rho 6", [qcss.verify(qcss.florentine_qcss(n)).rho for n in range(2, 7)]),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_the_command_draws_the_data(cli, here, monkeypatch, command, expected):
+    figures, save = [], Figure.savefig
+
+    def keeping(figure, *arguments, **options):
+        figures.append(figure)
+        save(figure, *arguments, **options)
+
+    monkeypatch.setattr(Figure, "savefig", keeping)
+    assert cli(f"plot {command} -o p.png")[:2] == (0, "")
     assert (here / "p.png").read_bytes().startswith(b"\x89PNG")
+    ax = figures[0].axes[0]
+    assert np.allclose(ax.images[0].get_array() if ax.images else ax.lines[0].get_ydata(), expected)

@@ -25,9 +25,7 @@ def near_clash(
 def roots(q: int) -> NDArray[np.complex128]: ...
 def generate(
     bases: NDArray[Any],
-    base_of: NDArray[np.int64],
-    leads: NDArray[Any],
-    lead_of: NDArray[np.int64],
+    factors: Any,
     q: int,
     table: NDArray[np.uint8] | None,
     out: NDArray[np.uint8],

@@ -12,9 +12,9 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
 from qcss cimport kernels
-from qcss._common cimport BATCH, LINE, count_marks, phase_t, repeat_row, tick
-from qcss._phase_loops cimport qcss_choose_phases, qcss_phase_loops, qcss_use_avx2
-from qcss._transforms cimport (
+from qcss._native.common cimport BATCH, LINE, count_marks, phase_t, repeat_row, tick
+from qcss._native.phase_loops cimport qcss_choose_phases, qcss_phase_loops, qcss_use_avx2
+from qcss._native.transforms cimport (
     QCSS_LINE,
     aligned,
     qcss_choose_dense,
@@ -161,17 +161,18 @@ def roots(int64_t q):
 
 def generate(
     const phase_t[:, :, ::1] bases not None,
-    const int64_t[::1] base_of not None,
-    const phase_t[:, ::1] leads not None,
-    const int64_t[::1] lead_of not None,
+    factors,
     int64_t q,
     const uint8_t[::1] table,
     uint8_t[::1] out not None,
 ):
-    """Write code c = bases[base_of[c]] + leads[lead_of[c]] mod q into the bytes `out`.
+    """Write the codes of some Factors of sets/source.py, whose `bases` these are, into `out`.
 
     With the bytes of a complex64 or complex128 root table, write chips instead of phases.
     """
+    cdef const int64_t[::1] base_of = factors.base_of
+    cdef const phase_t[:, ::1] leads = factors.leads
+    cdef const int64_t[::1] lead_of = factors.lead_of
     cdef int64_t flock = bases.shape[1], n = bases.shape[2], size = flock * n
     cdef int64_t c, start, count, period, spent = 0
     cdef int64_t width = sizeof(phase_t) if table is None else table.shape[0] // q
@@ -200,15 +201,19 @@ def generate(
 def count_differences(
     const phase_t[:, ::1] a not None, const phase_t[:, ::1] b not None, int64_t[:, ::1] counts
 ):
-    """Add to counts[lag, d] the chip pairs whose phases differ by d; n rows mean periodic."""
+    """Add to counts[lag, d] the chip pairs whose phases differ by d; with n rows, shifts wrap."""
     cdef int64_t s, t, u, d, lag, n = a.shape[1], q = counts.shape[1], spent = 0
-    cdef bint periodic = counts.shape[0] == n
+    cdef bint wraps = counts.shape[0] == n
     with nogil:
         for s in range(a.shape[0]):
             for t in range(n):
                 for u in range(n):
                     d = <int64_t>a[s, t] - b[s, u]
-                    lag = u - t + (n - 1 if not periodic else n if u < t else 0)
+                    lag = u - t
+                    if not wraps:
+                        lag += n - 1
+                    elif lag < 0:
+                        lag += n
                     counts[lag, d + q if d < 0 else d] += 1
                 tick(&spent, 2 * n)
 

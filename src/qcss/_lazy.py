@@ -24,3 +24,12 @@ class lazy_property(Generic[T]):
             return self  # type: ignore[return-value]
         value = vars(instance)[self.compute.__name__] = self.compute(instance)
         return value
+
+
+def without_cached(instance: object) -> dict[str, Any]:
+    """The attributes that a pickle needs: all but the values of lazy properties."""
+    return {
+        name: value
+        for name, value in vars(instance).items()
+        if not isinstance(getattr(type(instance), name, None), lazy_property)
+    }

@@ -16,6 +16,8 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 MAX_WORKERS = 1024
+_WORTH_THREADS = 1 << 21  # bytes touched; less is done before a thread has started
+_PIECE_BYTES = 1 << 24  # touched between chances for Ctrl-C
 _BAR_DELAY = 0.5  # seconds
 # Holds the scope that the current thread works for, and nothing between calls.
 _thread = threading.local()
@@ -89,9 +91,10 @@ def imap(function: Callable[[T], R], items: Iterable[T], threads: int) -> Genera
                     job = next(queue, None)
                 if job is None:
                     return
-                result = function(job[1])
+                index, item = job
+                result = function(item)
                 with ready:
-                    results[job[0]] = result
+                    results[index] = result
                     ready.notify()
         except BaseException as error:
             errors.append(error)
@@ -124,6 +127,10 @@ def imap(function: Callable[[T], R], items: Iterable[T], threads: int) -> Genera
                 thread.join()
 
 
+def ceil_div(a: int, b: int) -> int:
+    return -(-a // b)
+
+
 def spans(count: int, size: int) -> list[slice]:
     """Cut range(count) into consecutive slices of at most `size` items."""
     size = max(1, size)
@@ -135,11 +142,11 @@ def map_spans(
 ) -> list[R]:
     """Apply `function` to slices of range(count); `item_cost` is roughly bytes touched an item."""
     total = count * item_cost
-    if total < 1 << 21:
+    if total < _WORTH_THREADS:
         return [function(slice(0, count))]
     threads = thread_count(workers)
-    pieces = max(threads, total >> 24)
-    return list(imap(function, spans(count, -(-count // pieces)), threads))
+    pieces = max(threads, total // _PIECE_BYTES)
+    return list(imap(function, spans(count, ceil_div(count, pieces)), threads))
 
 
 @contextlib.contextmanager

@@ -17,6 +17,10 @@ MAX_N = 1 << 20
 MAX_Q = 1 << 22
 
 
+class ArgumentTypeError(TypeError):
+    """A TypeError of these checks, which bad input can cause. Any other is a fault of ours."""
+
+
 def integer(name: str, value: object, low: int | None = None, high: int | None = None) -> int:
     """`value` as an int within the limits; whole floats count, booleans do not."""
     if isinstance(value, (float, np.floating)):
@@ -28,7 +32,7 @@ def integer(name: str, value: object, low: int | None = None, high: int | None =
             raise TypeError
         number = operator.index(value)  # type: ignore[arg-type]
     except TypeError:
-        raise TypeError(f"{name} must be an integer, not {value!r}") from None
+        raise ArgumentTypeError(f"{name} must be an integer, not {value!r}") from None
     if low is not None and number < low:
         raise ValueError(f"{name} must be at least {low}, not {number}")
     if high is not None and number > high:
@@ -86,7 +90,9 @@ def numbers(name: str, value: object, kinds: str = "biuf") -> NDArray[Any]:
         wanted = "numbers" if "c" in kinds or "U" in kinds else "integers"
         example = next((x for x in array.flat if not isinstance(x, (int, float))), array.flat[0])
         shown = example.item() if isinstance(example, np.generic) else example
-        raise TypeError(f"{name} must hold {wanted}, not {array.dtype.name} such as {shown!r:.60}")
+        raise ArgumentTypeError(
+            f"{name} must hold {wanted}, not {array.dtype.name} such as {shown!r:.60}"
+        )
     return array
 
 

@@ -68,7 +68,8 @@ def correlation(
     report = verify(codes, periodic)
     first, second, _ = report.witness or (0, 0, 0)
     i = first if i is None else i
-    j = j if j is not None else second if second != i else (i + 1) % len(codes)
+    if j is None:
+        j = second if second != i else (i + 1) % len(codes)
     curves = {f"auto: code {i}": np.abs(correlate(codes[i], codes[i], periodic))}
     if j != i:
         curves[f"cross: {i} and {j}"] = np.abs(correlate(codes[i], codes[j], periodic))

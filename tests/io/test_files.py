@@ -409,7 +409,7 @@ def test_the_precision_field_of_version_1_still_opens(extension):
 
 
 def test_generate_refuses_its_output_before_it_verifies(cli, monkeypatch):
-    monkeypatch.setattr(qcss.cli.sets, "verify", pytest.fail)
+    monkeypatch.setattr("qcss.cli.generate.verify", pytest.fail)
     assert "a file holds at most" in cli("generate 4000 -o s.npz")[2]
     assert "at most 2 GB" in cli("generate 150 -o s.mat")[2]
     assert "folder does not exist" in cli("generate 10 -o no/s.npz")[2]

@@ -9,7 +9,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, strchr
 
-from qcss._common cimport tick
+from qcss._native.common cimport tick
 
 cdef extern from "Python.h":
     # Unlike strtod, this ignores the locale.

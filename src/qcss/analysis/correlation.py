@@ -10,11 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from qcss import _core
 from qcss import _validate as check
-from qcss._core import correlate
 from qcss._memory import allocate, require_memory
-from qcss.sets.form import Form
-from qcss.sets.sequence_set import Code
-from qcss.sets.stored import reduced
+from qcss.analysis.shifts import Shifts, wrap_of
+from qcss.sets.from_arrays import reduced
+from qcss.sets.sequence_set import Code, operand_of, quick_correlation, selection_of
 
 
 def lags(n: int, periodic: bool = False) -> NDArray[np.int64]:
@@ -23,8 +22,7 @@ def lags(n: int, periodic: bool = False) -> NDArray[np.int64]:
     >>> qcss.lags(3).tolist()
     [-2, -1, 0, 1, 2]
     """
-    n = check.integer("n", n, 1, 1 << 26)
-    return np.arange(0 if check.flag("periodic", periodic) else 1 - n, n, dtype=np.int64)
+    return Shifts.of(check.integer("n", n, 1, 1 << 26), wrap_of(periodic)).values()
 
 
 def _code_array(name: str, value: ArrayLike, kinds: str) -> NDArray[Any]:
@@ -39,29 +37,14 @@ def _same_shape(a: Code | NDArray[Any], b: Code | NDArray[Any]) -> None:
         raise ValueError(f"a and b must have the same shape, not {a.shape} and {b.shape}")
 
 
-def _by_meetings(a: Code, b: Code) -> NDArray[np.complex128] | None:
-    """Two codes of one family correlate only where equal columns of H meet: O(N), however large."""
-    f, g = a._set._source, b._set._source
-    if not (isinstance(f, Form) and isinstance(g, Form) and f.same_matrices(g)):
-        return None
-    (k, m), (other_k, other_m) = (
-        divmod(a._set._codes[0], f.cycle),
-        divmod(b._set._codes[0], g.cycle),
-    )
-    mine, theirs, (flock, n) = f.columns[k], g.columns[other_k], a.shape
-    order, sizes = theirs.argsort(kind="stable"), np.bincount(theirs, minlength=flock)
-    repeats = sizes[mine]
-    t = np.arange(n).repeat(repeats)
-    u = order[(sizes.cumsum()[mine] - repeats.cumsum()).repeat(repeats) + np.arange(len(t))]
-    terms = flock * f.roots[f.lead(m)[t] - g.lead(other_m)[u]]
-    out = np.zeros(2 * n - 1, np.complex128)
-    np.add.at(out, u - t + (n - 1), terms)
-    return out
+def _sparse(a: Code, b: Code) -> NDArray[np.complex128] | None:
+    mine, theirs = selection_of(a), selection_of(b)
+    return mine.source.sparse_correlation(mine.numbers[0], theirs.source, theirs.numbers[0])
 
 
 def _operand(name: str, value: Code | NDArray[Any]) -> _core.Operand:
     if isinstance(value, Code):
-        return value._operand or value._make_operand()
+        return operand_of(value)
     check.refuse_where(name, value, ~np.isfinite(value), "finite numbers")
     return _core.Operand(np.require(value, np.complex128, ["C", "A"]))
 
@@ -70,10 +53,10 @@ def _general(a: Code | ArrayLike, b: Code | ArrayLike) -> NDArray[np.complex128]
     x = a if isinstance(a, Code) else _code_array("a", a, "biufc")
     y = b if isinstance(b, Code) else _code_array("b", b, "biufc")
     _same_shape(x, y)
-    result = _by_meetings(x, y) if isinstance(x, Code) and isinstance(y, Code) else None
+    result = _sparse(x, y) if isinstance(x, Code) and isinstance(y, Code) else None
     if result is None:
         require_memory("this correlation", 256 * x.shape[1], "correlate shorter pieces")
-        result = correlate(_operand("a", x), _operand("b", y))
+        result = _core.correlate(_operand("a", x), _operand("b", y))
     if result is None:
         raise ValueError("a and b must have a correlation that a float can hold; scale them")
     return result
@@ -90,14 +73,13 @@ def correlation(
     >>> qcss.correlation([1, 1, -1], [1, 1, -1]).real.tolist()
     [-1.0, 0.0, 3.0, 0.0, -1.0]
     """
-    r = correlate(a._operand if type(a) is Code else a, b._operand if type(b) is Code else b)
+    r = quick_correlation(a, b)
     if r is None:
         r = _general(a, b)
-    if periodic is not False and check.flag("periodic", periodic):
-        n = (len(r) + 1) // 2
-        r[n:] += r[: n - 1]
-        return r[n - 1 :]
-    return r
+    # The usual call takes about a microsecond, and is spared even the check of its flag.
+    if periodic is False:
+        return r
+    return Shifts.of((len(r) + 1) // 2, wrap_of(periodic)).from_aperiodic(r)
 
 
 def correlation_counts(
@@ -110,7 +92,7 @@ def correlation_counts(
     >>> qcss.correlation_counts([0, 1], [0, 0], q=2).tolist()
     [[0, 1], [1, 1], [1, 0]]
     """
-    periodic = check.flag("periodic", periodic)
+    wrap = wrap_of(periodic)
     own = [x.q for x in (a, b) if isinstance(x, Code)]
     if None in own or (q is None and len(own) < 2):
         raise ValueError("correlation_counts needs Codes of integer phases, or arrays and q")
@@ -119,7 +101,7 @@ def correlation_counts(
     x = a if isinstance(a, Code) else _code_array("a", a, "biuf")
     y = b if isinstance(b, Code) else _code_array("b", b, "biuf")
     _same_shape(x, y)
-    shape = (x.shape[1] if periodic else 2 * x.shape[1] - 1, common)
+    shape = (Shifts.of(x.shape[1], wrap).size, common)
     counts = allocate("counts", shape, np.int64, "correlation(a, b) needs none")
 
     def phases(name: str, code: Code | NDArray[Any]) -> NDArray[np.uint32]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcss import _validate as check
-from qcss.sets.sequence_set import html_table
+from qcss._html import html_table
 
 
 @dataclass(frozen=True)
@@ -83,9 +83,11 @@ class Report:
         if self.snapped is not None:
             roots = "roots of unity" + (f" times {self.scale:.6g}" if self.scale else "")
             lines.append(("chips", f"taken as {roots}, at most {self.snapped:.1e} away"))
-        if odd := self.irregular_codes:
-            listed = ", ".join(map(str, odd[:8])) + ", ..." * (len(odd) > 8)
-            lines.append(("irregular", f"{len(odd)} of the codes break the structure: {listed}"))
+        if irregular := self.irregular_codes:
+            listed = ", ".join(map(str, irregular[:8])) + (", ..." if len(irregular) > 8 else "")
+            lines.append(
+                ("irregular", f"{len(irregular)} of the codes break the structure: {listed}")
+            )
         stopped = "" if self.complete else ", stopped early"
         return [*lines, ("method", self.method + stopped), ("time", f"{self.seconds:.3f} s")]
 

@@ -1,8 +1,12 @@
-"""The command line. Exit 0: fine; 1: the check failed; 2: bad input or usage; 130: interrupted."""
+"""The command line. Each command is a module with `run`, `add_arguments` and an `EXAMPLE`.
+
+Exit 0: fine; 1: the check failed; 2: bad input or usage; 130: interrupted.
+"""
 
 from __future__ import annotations
 
 import argparse
+import importlib
 import os
 import sys
 import warnings
@@ -11,6 +15,19 @@ from typing import NoReturn
 
 from qcss._assumptions import AssumptionWarning
 from qcss._version import __version__
+from qcss.cli import messages
+
+COMMANDS = (
+    "generate",
+    "verify",
+    "convert",
+    "design",
+    "rectangle",
+    "search",
+    "table",
+    "plot",
+    "info",
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -18,26 +35,33 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: error: {message} (see {self.prog} --help)\n")
 
 
-def _parser() -> argparse.ArgumentParser:
-    from qcss.cli import pictures, rectangles, sets, tables
-
+def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="qcss", description="Build and verify quasi-complementary sequence sets.")
     parser.add_argument("--version", action="version", version=f"qcss {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (sets, rectangles, tables, pictures):
-        module.register(commands)
+    for name in COMMANDS:
+        # Importing takes a moment, in which Ctrl-C must already be handled.
+        module = importlib.import_module(f"qcss.cli.{name}")
+        command = commands.add_parser(
+            name,
+            help=module.__doc__,
+            description=module.__doc__,
+            epilog=f"example:\n  {module.EXAMPLE}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        command.set_defaults(run=module.run)
+        module.add_arguments(command)
     return parser
 
 
 def _run(argv: Sequence[str] | None) -> int:
-    from qcss.cli.shared import complain, show_warning
-
-    options = _parser().parse_args(argv)
+    options = build_parser().parse_args(argv)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
             warnings.simplefilter("always", AssumptionWarning)
-            warnings.showwarning = lambda message, *_, **__: show_warning(message)
+            warnings.showwarning = lambda message, *_, **__: messages.show_warning(message)
             status: int = options.run(options)
         sys.stdout.flush()
     except BrokenPipeError:
@@ -45,7 +69,7 @@ def _run(argv: Sequence[str] | None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except Exception as error:  # left alone it would exit with 1, which means a failed check
-        complain(error)
+        messages.show_error(error)
         return 2
     return status
 

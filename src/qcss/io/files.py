@@ -98,7 +98,7 @@ def _errors_named(label: str, reading: Reading) -> Iterator[None]:
     """Start each error with the file's name, and end it with the doubts that may explain it."""
     try:
         yield
-    except (ValueError, TypeError) as error:
+    except (ValueError, check.ArgumentTypeError) as error:
         kind = check.TooLargeError if isinstance(error, MemoryError) else ValueError
         doubts = "".join(f". Note that {text}" for text in reading.assumptions)
         raise kind(f"{label}: {error}{doubts}") from None

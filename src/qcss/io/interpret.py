@@ -14,8 +14,7 @@ from qcss.io.axes import Stack
 from qcss.io.contents import Contents
 from qcss.io.header import Header
 from qcss.io.reading import Reading, option
-from qcss.sets import stored
-from qcss.sets.arrays import three_axes
+from qcss.sets import from_arrays, stored
 from qcss.sets.recognition import float_bits
 from qcss.sets.sequence_set import SequenceSet
 
@@ -118,7 +117,9 @@ def _as_chips(part: Part) -> Stack:
 def _phases(values: NDArray[Any], q: int | None) -> stored.Patterns:
     if q is None:
         raise ValueError(f"phases need {option('q')}")
-    return stored.patterns_of(three_axes("phases", check.numbers("phases", values), None), q)
+    return from_arrays.patterns_of(
+        from_arrays.three_axes("phases", check.numbers("phases", values), None), q
+    )
 
 
 def _source(all_parts: list[Part], reading: Reading) -> stored.Patterns | stored.Chips:
@@ -132,13 +133,13 @@ def _source(all_parts: list[Part], reading: Reading) -> stored.Patterns | stored
         return patterns
     values = axes.in_codes(axes.joined([_as_chips(part) for part in all_parts]), reading)
     try:
-        source = stored.from_chips(values, q, bits=min(part.bits for part in all_parts))
+        source = from_arrays.from_chips(values, q, bits=min(part.bits for part in all_parts))
     except ValueError as error:
         if q is None or values.dtype.kind == "c" or values.all():
             raise
         raise ValueError(f"{error}; leave out {option('q')} for chips that may be 0") from None
     reading.note("chips")
-    if isinstance(source, stored.Chips) and source.nearby_q:
+    if source.nearby_q:
         reading.note(
             f"taken as given; they look rounded, and --q {source.nearby_q} snaps them to the "
             "alphabet"

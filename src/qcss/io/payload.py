@@ -14,7 +14,7 @@ from qcss._parallel import spans
 from qcss._validate import unsigned_type
 from qcss.io.header import Header
 from qcss.rectangles.rectangle import Rectangle
-from qcss.sets.sequence_set import SequenceSet
+from qcss.sets.sequence_set import SequenceSet, selection_of
 
 
 class Row(NamedTuple):
@@ -42,17 +42,11 @@ class Payload:
 
     def pieces(self, size: int = 1 << 20) -> Iterator[NDArray[Any]]:
         """Consecutive rows (sequences) as two-dimensional arrays of about `size` values."""
-        item, chips = self.item, self.header.kind == "chips"
-        each = self.size // len(item)
-        for part in spans(len(item), size // each):
-            if isinstance(item, Rectangle):
-                yield item[part].astype(self.dtype)
-            elif each > 16 * size:
-                code = item[part.start]
-                yield from (code.sequence(s, chips)[None] for s in range(len(code)))
-            else:
-                some = item[part]
-                yield (some.chips() if chips else some.phases()).reshape(-1, item.shape[2])
+        if isinstance(self.item, Rectangle):
+            rows, n = self.item.shape
+            yield from (self.item[part].astype(self.dtype) for part in spans(rows, size // n))
+        else:
+            yield from selection_of(self.item).tables(size, chips=self.header.kind == "chips")
 
     def rows(self) -> Iterator[Row]:
         """Each sequence, or each row of a rectangle, as a list."""

@@ -11,12 +11,13 @@ import math
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qcss._anneal import anneal
-from qcss._backtrack import backtrack
+from qcss._native.anneal import anneal
+from qcss._native.backtrack import backtrack
 from qcss._parallel import imap
 from qcss.rectangles.symmetry import Symmetry, append_column, symmetries
 
@@ -24,8 +25,24 @@ METHODS = ("auto", "anneal", "backtrack")
 # Backtracking clears a bit set of every place at each step, which stops paying about here.
 _LONGEST_BACKTRACK = 4096
 _CANDIDATE_BYTES = 1 << 27
+# These settle which rectangle a seed gives, so a change to them changes results.
+_BACKTRACK_STEPS = 1_000_000  # for each unit of effort
+_LEAST_ANNEAL_STEPS = 100_000
+_MOST_DOUBLINGS = 9  # of the effort, one a turn
+_SEED_FACTOR, _SEED_STEP = 0xD1342543DE82EF95, 0xA24BAED4963EE407
 
 Rows = NDArray[np.intp]
+
+
+class Problem(NamedTuple):
+    """What a kernel is to solve. symmetry.py explains `places` and `links`."""
+
+    position: NDArray[np.int32]  # orbits x width, to be filled in
+    n: int
+    fixed: int  # the first columns of `position`, which are given
+    centre: int  # the position of the symbol that the group fixes, or -1
+    places: NDArray[np.int32]
+    links: NDArray[np.int32]
 
 
 @dataclass(frozen=True)
@@ -38,33 +55,82 @@ class _Plan:
     fixed: NDArray[np.int32]  # positions in the rows to keep, one column a row
     complete: bool = False  # exhausting this plan proves that no rectangle exists
 
-    def run(self, seed: int, effort: int) -> Rows | bool:
-        """The rectangle, or whether the plan's whole space has been tried."""
+    @property
+    def space(self) -> tuple[str, int]:
+        """Plans that agree in this search the same rectangles."""
+        return self.symmetry.label, self.n
+
+    @property
+    def has_floating_centre(self) -> bool:
+        """Whether the group fixes a symbol, which may stand anywhere."""
+        return self.n % self.symmetry.order != 0 and not self.symmetry.reverses_rows
+
+    def _problem(self, seed: int) -> Problem:
         n, group, fixed = self.n, self.symmetry, self.fixed.shape[1]
         position = np.zeros((n // group.order, group.width), np.int32)
         position[:, :fixed] = self.fixed[: len(position)]
-        floating = n % group.order and not group.reverses_rows
-        centre = (seed >> 32) % n if floating else n // 2 if n % group.order else -1
-        problem = (position, n, fixed, centre, *group.tables(), seed)
-        outcome: bool | None
-        if self.kernel == "anneal":
-            uphill = (20_000 << seed % 3) // max(n, 20)
-            outcome = anneal(*problem, effort * max(100_000, 40 * n), uphill) or None
-        elif self.kernel == "repair":
-            outcome = backtrack(*problem, effort * 1_000_000, 256, 8 << (seed >> 20) % 2, 7, False)
+        if self.has_floating_centre:
+            centre = (seed >> 32) % n
+        elif n % group.order:
+            centre = n // 2
         else:
-            capacity = min(effort << 15, _CANDIDATE_BYTES // (4 * group.width * (group.width + 2)))
-            outcome = backtrack(*problem, effort * 1_000_000, capacity, 0, 0, self.complete)
-        if outcome:
-            return group.expand(position, n)
-        return outcome is False and not floating
+            centre = -1
+        return Problem(position, n, fixed, centre, *group.tables())
+
+    def _solve(self, problem: Problem, seed: int, effort: int) -> bool | None:
+        """True if solved, False if everything was tried, and None if the budget ran out."""
+        # Some bits of the seed also vary the kernels' settings.
+        if self.kernel == "anneal":
+            uphill = 20_000 * 2 ** (seed % 3) // max(self.n, 20)
+            budget = effort * max(_LEAST_ANNEAL_STEPS, 40 * self.n)
+            return True if anneal(problem, seed=seed, budget=budget, uphill=uphill) else None
+        budget = effort * _BACKTRACK_STEPS
+        if self.kernel == "repair":
+            breadth = 16 if (seed >> 20) % 2 else 8
+            return backtrack(
+                problem, seed=seed, budget=budget, capacity=256, breadth=breadth, reward=7
+            )
+        width = self.symmetry.width
+        capacity = min(effort * 32768, _CANDIDATE_BYTES // (4 * width * (width + 2)))
+        return backtrack(problem, seed=seed, budget=budget, capacity=capacity, sort=self.complete)
+
+    def run(self, seed: int, effort: int) -> _Outcome:
+        problem = self._problem(seed)
+        is_solved = self._solve(problem, seed, effort)
+        if is_solved:
+            return _Outcome(self.symmetry.expand(problem.position, self.n), is_exhausted=False)
+        return _Outcome(None, is_exhausted=is_solved is False and not self.has_floating_centre)
+
+
+class _Outcome(NamedTuple):
+    rows: Rows | None
+    is_exhausted: bool  # the plan's whole space has been tried
+
+
+class _Attempt(NamedTuple):
+    plan: _Plan
+    seed: int
+    effort: int
+
+    def run(self) -> _Outcome:
+        return self.plan.run(self.seed, self.effort)
+
+
+class Found(NamedTuple):
+    rows: Rows
+    how: str
 
 
 def _shapes(n: int, rows: int) -> list[tuple[int, bool]]:
     """The (width, mirrored) systems worth trying; one more row than asked for is no loss."""
     mirrored = [((rows + 1) // 2, True)] if rows > 2 else []
-    # The shortest lengths have no room for reversed rows.
-    plain = [rows] if rows % 2 or rows == 2 else [rows, rows + 1] if n < 14 else []
+    if rows % 2 or rows == 2:
+        plain = [rows]
+    elif n < 14:
+        # The shortest lengths have no room for reversed rows.
+        plain = [rows, rows + 1]
+    else:
+        plain = []
     return mirrored + [(width, False) for width in plain]
 
 
@@ -73,7 +139,8 @@ def _kernels(n: int, rows: int, group: Symmetry, method: str) -> list[str]:
     easy = rows <= 6 or n > _LONGEST_BACKTRACK
     if method == "anneal" or (method == "auto" and easy):
         kernels.append("anneal")
-    if method == "backtrack" or (method == "auto" and n <= (20 if easy else _LONGEST_BACKTRACK)):
+    longest_backtrack = 20 if easy else _LONGEST_BACKTRACK
+    if method == "backtrack" or (method == "auto" and n <= longest_backtrack):
         if n // group.order > 2:
             kernels.append("repair")
         if n // group.order <= 7:
@@ -101,23 +168,32 @@ def _fresh_plans(n: int, rows: int, method: str) -> list[_Plan]:
     return sorted(plans, key=difficulty)
 
 
+def _positions(kept: Rows) -> NDArray[np.int32]:
+    """Each symbol's position in each kept row. A symbol is named by its place in the first."""
+    return np.asarray(np.argsort(kept, axis=1).T[kept[0]], np.int32)
+
+
+def _one_of_each_mirror_pair(rows: Rows) -> Rows:
+    return rows[rows[:, 0] < rows[:, -1]]
+
+
 def _extension_plans(start: Rows, rows: int, method: str) -> list[_Plan]:
     n = start.shape[1]
     known = {row.tobytes() for row in start}
     systems = [(start, rows, False)]
     if all(row[::-1].tobytes() in known for row in start):
-        systems.insert(0, (start[start[:, 0] < start[:, -1]], (rows + 1) // 2, True))
+        systems.insert(0, (_one_of_each_mirror_pair(start), (rows + 1) // 2, True))
     plans = []
     for kept, width, mirrored in systems:
         group = Symmetry.generated(width, mirrored, "none")
-        fixed = np.argsort(kept, axis=1).T[kept[0]].astype(np.int32)
+        fixed = _positions(kept)
         plans += [_Plan(k, group, n, fixed) for k in _kernels(n, rows, group, method)]
     return plans
 
 
 def _proof_plan(n: int, rows: int, start: Rows | None) -> _Plan:
     kept = np.arange(n)[None] if start is None else start
-    fixed = np.argsort(kept, axis=1).T[kept[0]].astype(np.int32)
+    fixed = _positions(kept)
     return _Plan("exhaust", Symmetry.generated(rows, False, "none"), n, fixed, complete=True)
 
 
@@ -127,42 +203,52 @@ def _finish(found: Rows, plan: _Plan, n: int, start: Rows | None) -> Rows:
     if start is None:
         return found
     # The search named each symbol by its position in the first row that it kept.
-    first = start[start[:, 0] < start[:, -1]][0] if plan.symmetry.mirrored else start[0]
+    first = _one_of_each_mirror_pair(start)[0] if plan.symmetry.mirrored else start[0]
     known = {row.tobytes() for row in start}
     return np.vstack([start, *(row for row in first[found] if row.tobytes() not in known)])
+
+
+def _first_plans(n: int, rows: int, method: str, start: Rows | None) -> list[_Plan]:
+    if start is None:
+        plans, longest_proof = _fresh_plans(n, rows, method), 12
+    else:
+        plans, longest_proof = _extension_plans(start, rows, method), 32
+    if method != "anneal" and (not plans or n <= longest_proof):
+        plans.append(_proof_plan(n, rows, start))
+    return plans
 
 
 def find(
     n: int,
     rows: int,
+    *,
     seed: int,
     threads: int,
     method: str = "auto",
     start: Rows | None = None,
     advance: Callable[[float], object] = lambda _: None,
-) -> tuple[Rows, str] | None:
-    """Search until there are at least `rows` rows, and say how; None if there provably are not."""
-    plans = (
-        _fresh_plans(n, rows, method) if start is None else _extension_plans(start, rows, method)
-    )
-    if method != "anneal" and (not plans or n <= (12 if start is None else 32)):
-        plans.append(_proof_plan(n, rows, start))
-    counter = itertools.count(seed * 0xD1342543DE82EF95 + 1, 0xA24BAED4963EE407)
+) -> Found | None:
+    """Search until there are at least `rows` rows; None if there provably are not."""
+    plans = _first_plans(n, rows, method, start)
+    seeds = itertools.count(seed * _SEED_FACTOR + 1, _SEED_STEP)
     for turn in itertools.count():
+        effort = 2 ** min(turn, _MOST_DOUBLINGS)
         # The most promising plans get most of each turn.
         chosen = [plan for top in (len(plans), 2, 2, 1, 1) for plan in plans[:top]]
-        jobs = [(plan, next(counter) % 2**64, 1 << min(turn, 9)) for plan in chosen]
-        spent = []
-        with closing(imap(lambda job: job[0].run(*job[1:]), jobs, threads)) as outcomes:
+        attempts = [_Attempt(plan, next(seeds) % 2**64, effort) for plan in chosen]
+        exhausted = set()
+        with closing(imap(_Attempt.run, attempts, threads)) as outcomes:
             for plan, outcome in zip(chosen, outcomes):
                 advance(1)
-                if not isinstance(outcome, bool):
+                if outcome.rows is not None:
                     how = f"{plan.kernel}, symmetry {plan.symmetry.label}"
-                    return _finish(outcome, plan, n, start), how + ", last column" * (plan.n < n)
-                if outcome and plan.complete:
-                    return None
-                if outcome:
-                    spent.append(plan.symmetry.label + str(plan.n))
-        plans = [p for p in plans if p.complete or p.symmetry.label + str(p.n) not in spent]
+                    if plan.n < n:
+                        how += ", last column"
+                    return Found(_finish(outcome.rows, plan, n, start), how)
+                if outcome.is_exhausted:
+                    if plan.complete:
+                        return None
+                    exhausted.add(plan.space)
+        plans = [plan for plan in plans if plan.complete or plan.space not in exhausted]
         plans = plans or [_proof_plan(n, rows, start)]
     raise AssertionError("unreachable")

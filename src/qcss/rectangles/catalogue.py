@@ -40,7 +40,10 @@ def catalogue(n: int) -> Recipe | None:
     for size in (n, n - 1):
         entry = entries().get(size)
         if entry and (size == n or entry["appendable"]):
-            rows = entry["width"] * (1 + entry["mirrored"])
-            name = f"catalogue {rows} x {size}" + " and a last column" * (size < n)
-            recipes.append(Recipe(rows, name, functools.partial(_rows, entry, n)))
+            rows = 2 * entry["width"] if entry["mirrored"] else entry["width"]
+            name = f"catalogue {rows} x {size}"
+            if size < n:
+                name += " and a last column"
+            build = functools.partial(_rows, entry, n)
+            recipes.append(Recipe(rows, name, build, is_from_catalogue=True))
     return max(recipes, key=lambda recipe: recipe.rows, default=None)

@@ -48,7 +48,8 @@ def _invert(array: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]] | Clash:
     rows = np.require(array, storage_type(n), ["C", "A"])
     positions = np.empty_like(rows)
     if repeat := _core.invert_rows(rows, positions):
-        return Clash((repeat[0],), (int(rows[repeat]),), None)
+        row, column = repeat
+        return Clash((row,), (int(rows[row, column]),), None)
     return rows, positions
 
 
@@ -83,7 +84,10 @@ def find_clash(
     rows, positions = inverted
     if reach < n - 1:
         near = _core.near_clash(rows, positions, reach)
-        return near and Clash(near[:2], near[2:4], near[4])
+        if near is None:
+            return None
+        first, second, left, right, distance = near
+        return Clash((first, second), (left, right), distance)
     if n == 1:
         return None
 
@@ -92,7 +96,7 @@ def find_clash(
 
     with closing(imap(scan, spans(count, 2**23 // (count * n)), thread_count())) as found:
         pair = next(filter(None, found), None)
-    return pair and _explain(positions, *pair, circular)
+    return None if pair is None else _explain(positions, *pair, circular)
 
 
 def is_florentine(a: ArrayLike | Rectangle, circular: bool = False) -> bool:

@@ -16,19 +16,21 @@ from qcss.rectangles.catalogue import catalogue
 from qcss.rectangles.checks import is_florentine
 from qcss.rectangles.products import product
 from qcss.rectangles.recipe import Recipe
-from qcss.rectangles.rectangle import Rectangle
+from qcss.rectangles.rectangle import Rectangle, adopt
 from qcss.rectangles.singer import ORDERS, singer
 
 
 def _six_rows(n: int, count: int) -> NDArray[Any]:
     # The first attempt nearly always succeeds, so further threads would only add work.
-    found = find(n, 6, 0, thread_count() if n < 100 else 1)
-    assert found is not None and is_florentine(found[0]), "the search must give six valid rows"
-    return found[0][:count]
+    found = find(n, 6, seed=0, threads=thread_count() if n < 100 else 1)
+    assert found is not None and is_florentine(found.rows), "the search must give six valid rows"
+    return found.rows[:count]
 
 
 def _search(n: int) -> Recipe | None:
-    return Recipe(6, "search", functools.partial(_six_rows, n)) if n >= 14 else None
+    if n < 14:
+        return None
+    return Recipe(6, "search", functools.partial(_six_rows, n), needs_search=True)
 
 
 def best_recipes() -> Callable[[int], Recipe]:
@@ -39,7 +41,9 @@ def best_recipes() -> Callable[[int], Recipe]:
         known = filter(None, (paper.rule(n), singer(n), catalogue(n)))
         recipe = max(known, key=lambda each: each.rows)
         recipe = product(n, best, beat=recipe.rows) or recipe
-        return recipe if recipe.rows >= 6 else _search(n) or recipe
+        if recipe.rows < 6:
+            return _search(n) or recipe
+        return recipe
 
     return best
 
@@ -87,4 +91,4 @@ def florentine_rectangle(n: int, method: str = "paper") -> Rectangle:
     [[0, 1, 2, 3], [1, 3, 0, 2], [2, 0, 3, 1], [3, 2, 1, 0]]
     """
     chosen = recipe(n, method)
-    return Rectangle._adopt(chosen.build(chosen.rows), chosen.name)
+    return adopt(chosen.build(chosen.rows), chosen.name)

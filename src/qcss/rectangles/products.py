@@ -34,12 +34,20 @@ def _rows(outer: Recipe, inner: Recipe, first: Recipe, extra: int, count: int) -
     c = inverse(outer.build(count))
     a = c.shape[1]
     # Symbol 0 goes to the one residue class that has a place more, or a place fewer.
-    c = (c - c[:, :1] - (extra < 0)) % a
+    c = (c - c[:, :1] + min(extra, 0)) % a
     common = inverse(inner.build(count))
     own = inverse(first.build(count)) if extra else common
     require_memory("this product", 32 * c.size * common.shape[1], "use method='paper'")
     rest = c[:, 1:, None] + a * common[:, None, :]
     return inverse(np.hstack([c[:, :1] + a * own, rest.reshape(count, -1)]))
+
+
+def _name(a: int, b: int, extra: int, parts: list[tuple[int, Recipe]]) -> str:
+    length = f"{a} x {b}"
+    if extra:
+        length += " + 1" if extra > 0 else " - 1"
+    named = ", ".join(f"{size}: {part.name}" for size, part in parts if size > 1)
+    return f"product {length} ({named})"
 
 
 def product(n: int, best: Callable[[int], Recipe], beat: int = 0) -> Recipe | None:
@@ -48,12 +56,16 @@ def product(n: int, best: Callable[[int], Recipe], beat: int = 0) -> Recipe | No
     for extra in (0, 1, -1):
         for a, outer in _circular_factors(n - extra):
             b = (n - extra) // a
-            if outer.rows <= beat or max(b, b + extra) >= n or (b == 1 and extra == 0):
+            is_proper = max(b, b + extra) < n and (b > 1 or extra != 0)
+            if outer.rows <= beat or not is_proper:
                 continue
             inner, first = (best(size) if size > 1 else _trivial(size) for size in (b, b + extra))
-            if (rows := min(outer.rows, inner.rows, first.rows)) > beat:
-                parts = [(a, outer), (b, inner), *[(b + extra, first)] * abs(extra)]
-                named = ", ".join(f"{size}: {part.name}" for size, part in parts if size > 1)
-                name = f"product {a} x {b}{('', ' + 1', ' - 1')[extra]} ({named})"
-                found, beat = Recipe(rows, name, partial(_rows, outer, inner, first, extra)), rows
+            rows = min(outer.rows, inner.rows, first.rows)
+            if rows > beat:
+                parts = [(a, outer), (b, inner)]
+                if extra:
+                    parts.append((b + extra, first))
+                build = partial(_rows, outer, inner, first, extra)
+                needs_search = inner.needs_search or first.needs_search
+                found, beat = Recipe(rows, _name(a, b, extra, parts), build, needs_search), rows
     return found

@@ -15,6 +15,8 @@ class Recipe(NamedTuple):
     rows: int
     name: str
     build: Callable[[int], NDArray[Any]]
+    needs_search: bool = False  # so building it can take long
+    is_from_catalogue: bool = False
 
 
 def inverse(permutations: NDArray[Any]) -> NDArray[np.int64]:

@@ -12,6 +12,13 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from qcss import _validate as check
 from qcss._memory import allocate
 
+_SHOWN_ROWS, _SHOWN_COLUMNS = 20, 40  # in a notebook
+
+
+def adopt(rows: NDArray[Any], construction: str) -> Rectangle:
+    """Wrap valid rows that nobody else holds, without checking or copying them."""
+    return Rectangle._adopt(rows, construction)
+
 
 def symbols(value: ArrayLike | Rectangle, name: str = "rectangle") -> NDArray[Any]:
     """A two-dimensional integer array, less 1 if its symbols run from 1 to N."""
@@ -58,7 +65,7 @@ class Rectangle:
 
     @classmethod
     def _adopt(cls, rows: NDArray[Any], construction: str) -> Rectangle:
-        """Wrap valid rows that nobody else holds."""
+        """Pickles call this by name."""
         self = cls.__new__(cls)
         self._rows = check.frozen(np.ascontiguousarray(rows, storage_type(rows.shape[1])))
         self._construction = construction
@@ -114,7 +121,10 @@ class Rectangle:
 
     def _repr_html_(self) -> str:
         rows, n = self.shape
-        shown = [[*map(str, row), *["…"] * (n > 40)] for row in self._rows[:20, :40]]
-        shown += [["⋮"]] * (rows > 20)
+        shown = [list(map(str, row)) for row in self._rows[:_SHOWN_ROWS, :_SHOWN_COLUMNS]]
+        if n > _SHOWN_COLUMNS:
+            shown = [[*row, "…"] for row in shown]
+        if rows > _SHOWN_ROWS:
+            shown.append(["⋮"])
         body = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in shown)
         return f"<table><caption>{html.escape(repr(self)[1:-1])}</caption>{body}</table>"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -16,9 +16,10 @@ from qcss.rectangles import attempts, paper
 from qcss.rectangles.checks import find_clash, require_florentine
 from qcss.rectangles.construct import best_recipes
 from qcss.rectangles.recipe import Recipe
-from qcss.rectangles.rectangle import Rectangle
+from qcss.rectangles.rectangle import Rectangle, adopt
 
 MAX_ROWS = 32
+_EASY_ROWS = 6  # which the search finds at once, at every length from 14 on
 Status = Literal["found", "timeout", "impossible"]
 
 
@@ -59,7 +60,83 @@ class SearchResult:
 
 
 def _built(recipe: Recipe, rows: int) -> Rectangle:
-    return Rectangle._adopt(recipe.build(min(rows, recipe.rows)), recipe.name)
+    return adopt(recipe.build(min(rows, recipe.rows)), recipe.name)
+
+
+class _Settings(NamedTuple):
+    seed: int
+    method: str
+    threads: int
+    seconds: float
+    progress: bool
+
+
+def _known(n: int) -> Recipe:
+    """The best construction that needs no search of its own, which could overrun a time limit."""
+    best = best_recipes()(n)
+    return paper.rule(n) if best.needs_search else best
+
+
+def _climb(
+    n: int, rows: int, start: Rectangle | None, settings: _Settings
+) -> tuple[Status, Rectangle | None]:
+    """Search for easier goals first, so that a timeout has something to show."""
+    check.integer("rows", rows, high=MAX_ROWS)
+    require_memory("the search", 64 * settings.threads * rows * rows * n, "ask for fewer rows")
+    if start is not None:
+        goals, kept = list(range(len(start) + 1, rows + 1)), np.array(start, np.intp)
+    else:
+        goals, kept = sorted({min(rows, _EASY_ROWS), rows}), None
+    best = start
+    try:
+        with (
+            time_limit(settings.seconds),
+            progress_bar(settings.progress, None, "attempts") as advance,
+        ):
+            for goal in goals:
+                if best is not None and len(best) >= goal:
+                    continue
+                found = attempts.find(
+                    n,
+                    goal,
+                    seed=settings.seed,
+                    threads=settings.threads,
+                    method=settings.method,
+                    start=kept,
+                    advance=advance,
+                )
+                if found is None:
+                    return "impossible", best
+                best = adopt(found.rows[:rows], f"search ({found.how}, seed {settings.seed})")
+    except TimeoutError:
+        return "timeout", best
+    return "found", best
+
+
+def _from_nothing(n: int, rows: int, settings: _Settings) -> tuple[Status, Rectangle]:
+    known = _known(n)
+    is_constructed = _EASY_ROWS < rows <= known.rows and not known.is_from_catalogue
+    if rows == 1 or (settings.method == "auto" and is_constructed):
+        return "found", _built(known, rows)
+    status: Status = "impossible"
+    best = None
+    if rows <= n:
+        status, best = _climb(n, rows, None, settings)
+    if best is None or (status != "found" and known.rows > len(best)):
+        # A long square would take too much memory for a consolation.
+        best = _built(known, min(rows, MAX_ROWS if n > 2048 else n))
+    return "found" if len(best) >= rows else status, best
+
+
+def _extended(n: int, rows: int, start: Rectangle, settings: _Settings) -> tuple[Status, Rectangle]:
+    if start.shape[1] != n:
+        raise ValueError(f"extend must have n = {n} columns, not {start.shape[1]}")
+    if rows > n:
+        return "impossible", start
+    if len(start) >= rows:
+        return "found", start
+    status, best = _climb(n, rows, start, settings)
+    return status, best or start
 
 
 def search_rectangle(
@@ -87,48 +164,17 @@ def search_rectangle(
     """
     began = time.monotonic()
     n, rows = check.length(n), check.integer("rows", rows, 1)
-    seed = check.integer("seed", seed, 0, 2**64 - 1)
-    limit = np.inf if timeout is None else check.non_negative("timeout", timeout)
-    check.choice("method", method, attempts.METHODS)
-    progress = check.flag("progress", progress)
-    threads = thread_count(workers)
-    start = None if extend is None else require_florentine(extend, "extend")
-    if start is not None and start.shape[1] != n:
-        raise ValueError(f"extend must have n = {n} columns, not {start.shape[1]}")
-
-    status: Status = "found"
-    best = start
-    known = best_recipes()(n)
-    # A recipe that has itself to search could overrun the time limit.
-    known = paper.rule(n) if "search" in known.name else known
-    constructed = 6 < rows <= known.rows and not known.name.startswith("catalogue")
-    if start is None and (rows == 1 or (method == "auto" and constructed)):
-        best = _built(known, rows)
-    elif rows > n:
-        status = "impossible"
-    elif start is None or len(start) < rows:
-        check.integer("rows", rows, high=MAX_ROWS)
-        require_memory("the search", 64 * threads * rows * rows * n, "ask for fewer rows")
-        # Easier goals come first, so that a timeout has something to show.
-        goals = [6] * (rows > 6) if start is None else range(len(start) + 1, rows)
-        try:
-            with time_limit(limit), progress_bar(progress, None, "attempts") as advance:
-                kept = None if start is None else np.array(start, np.intp)
-                for goal in (*goals, rows):
-                    if best is not None and len(best) >= goal:
-                        continue
-                    found = attempts.find(n, goal, seed, threads, method, kept, advance)
-                    if found is None:
-                        status = "impossible"
-                        break
-                    best = Rectangle._adopt(found[0][:rows], f"search ({found[1]}, seed {seed})")
-        except TimeoutError:
-            status = "timeout"
-    if start is None and status != "found":
-        if best is None or known.rows > len(best):
-            best = _built(known, min(rows, MAX_ROWS if n > 2048 else n))
-        status = "found" if len(best) >= rows else status
-    assert best is not None
+    settings = _Settings(
+        seed=check.integer("seed", seed, 0, 2**64 - 1),
+        seconds=np.inf if timeout is None else check.non_negative("timeout", timeout),
+        method=check.choice("method", method, attempts.METHODS),
+        progress=check.flag("progress", progress),
+        threads=thread_count(workers),
+    )
+    if extend is None:
+        status, best = _from_nothing(n, rows, settings)
+    else:
+        status, best = _extended(n, rows, require_florentine(extend, "extend"), settings)
     if clash := find_clash(best):
         raise RuntimeError(f"the search returned a rectangle in which {clash}; please report this")
     return SearchResult(status, best, rows, time.monotonic() - began)

@@ -116,7 +116,8 @@ def symmetries(width: int, mirrored: bool) -> list[Symmetry]:
         Symmetry.generated(width, mirrored, "central", negate),
     ]
     for size in (s for s in range(2, width + 1) if width % s == 0):
-        cycle = tuple(j + 2 - size * ((j + 1) % size == 0) for j in range(width))
+        # Coordinates go round in runs of `size`. Twisted, they change sign as they wrap.
+        cycle = tuple(j - j % size + (j + 1) % size + 1 for j in range(width))
         twisted = tuple(-c if (j + 1) % size == 0 else c for j, c in enumerate(cycle))
         found.append(Symmetry.generated(width, mirrored, f"cyclic-{size}", cycle))
         if size % 2:

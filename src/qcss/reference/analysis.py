@@ -144,7 +144,7 @@ def verify(
             else r <= slack / 2 * energy
         ] = 0
         r[(shifts == 0) & (i == j)] = 0
-        moduli[i, j], moduli[j, i] = r, np.roll(r[::-1], periodic)
+        moduli[i, j], moduli[j, i] = r, np.roll(r[::-1], 1 if periodic else 0)
     width = int(distance[moduli.any(axis=(0, 1))].min(initial=n))
     inside = distance < (n if zone is None else check.integer("zone", zone, 1))
     moduli[..., ~inside] = 0

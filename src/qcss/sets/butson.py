@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qcss import _core, _exact
 from qcss import _validate as check
 from qcss._numbers import Field, is_prime_power
 from qcss.sets.form import kronecker
-from qcss.sets.stored import Patterns, from_chips, reduced
+from qcss.sets.from_arrays import from_chips, reduced
+from qcss.sets.structure import orthogonal_rows
 
 MAX_ORDER = 4096
 Tables = tuple[NDArray[Any], ...]
@@ -81,19 +81,13 @@ def hadamard(n: int, q: int) -> Tables:
         raise ValueError(f"q must be 2 or 4 unless a matrix is given, not {q}")
     orders = factor_orders(n, q)
     if orders is None:
-        sides = (range(min(n - 1, MAX_ORDER), 1, -1), range(n + 1, MAX_ORDER + 1))
-        nearest = (next((k for k in side if factor_orders(k, q)), None) for side in sides)
+        below, above = range(min(n - 1, MAX_ORDER), 1, -1), range(n + 1, MAX_ORDER + 1)
+        nearest = [next((k for k in side if factor_orders(k, q)), None) for side in (below, above)]
         raise ValueError(
             f"n must be the order of a Hadamard matrix that qcss builds for q = {q}, not {n}; "
             f"the nearest: {' and '.join(map(str, filter(None, nearest)))}; or pass matrix="
         )
     return merged([_basic(order, q) for order in orders], q)
-
-
-def first_skew_row(table: NDArray[Any], q: int) -> int | None:
-    """The first row that is not exactly orthogonal to all rows above it."""
-    orthogonal = _exact.orthogonal_rows(_exact.Judge(_core.roots(q), 0, None), table)
-    return None if orthogonal.all() else int(orthogonal.argmin())
 
 
 def checked(matrix: ArrayLike, n: int, q: int) -> Tables:
@@ -104,13 +98,14 @@ def checked(matrix: ArrayLike, n: int, q: int) -> Tables:
     check.integer("n", n, high=MAX_ORDER)
     if array.dtype.kind == "c" or (np.abs(array) == 1).all():
         source = from_chips(array[:, None], q)
-        if not isinstance(source, Patterns):
-            raise ValueError(f"matrix must hold chips of modulus 1, not {source.scale:.6g}")
-        array = source.leads
+        if source.q is None:
+            raise ValueError("matrix must hold chips of modulus 1")
+        array = source.array(range(n), source.dtype)[:, 0]
     table = reduced("matrix", array, q).copy()
-    if (row := first_skew_row(table, q)) is not None:
+    is_orthogonal = orthogonal_rows(table, q)
+    if not is_orthogonal.all():
         raise ValueError(
             f"matrix must be a Butson Hadamard matrix for q = {q}, "
-            f"but row {row} is not orthogonal to every row above it"
+            f"but row {is_orthogonal.argmin()} is not orthogonal to every row above it"
         )
     return (table,)

@@ -14,6 +14,7 @@ import numpy as np
 from qcss import _validate as check
 from qcss._bounds import optimality_factor
 from qcss._numbers import is_prime, is_prime_power, least_prime_factor
+from qcss._parallel import ceil_div
 from qcss.rectangles import paper
 from qcss.rectangles.construct import best_recipes
 from qcss.rectangles.recipe import Recipe
@@ -102,10 +103,10 @@ def _florentine(limits: _Limits, best: _Best) -> Iterator[Design]:
 
 def _hadamard(limits: _Limits, best: _Best) -> Iterator[Design]:
     for n in _sizes(limits, limits.max_length, butson.MAX_ORDER):
-        if q := next(
-            (q for q in (2, 4) if q <= limits.max_alphabet and butson.factor_orders(n, q)), 0
-        ):
-            yield _on_rectangle("hadamard", n, n, q, best, **({"q": 4} if q == 4 else {}))
+        if butson.factor_orders(n, 2):
+            yield _on_rectangle("hadamard", n, n, 2, best)
+        elif limits.max_alphabet >= 4 and butson.factor_orders(n, 4):
+            yield _on_rectangle("hadamard", n, n, 4, best, q=4)
 
 
 def _simplex(limits: _Limits, best: _Best) -> Iterator[Design]:
@@ -125,11 +126,16 @@ def _prime_power(limits: _Limits, _: _Best) -> Iterator[Design]:
 
 def _truncated(limits: _Limits, _: _Best) -> Iterator[Design]:
     for m in _sizes(limits, limits.max_alphabet):
-        shortest, longest = max(2, -(-limits.users // m)), min(m - 1, limits.max_length)
+        shortest, longest = max(2, ceil_div(limits.users, m)), min(m - 1, limits.max_length)
         if shortest <= longest and is_prime(m + 1):
             lengths = np.arange(shortest, longest + 1)
             for n in lengths[np.lcm(lengths, m) <= limits.max_alphabet][-1:].tolist():
                 yield Design("truncated", n, (m * n, m, n), math.lcm(m, n), {"flock": m})
+
+
+def _rank(each: Design) -> tuple[float, ...]:
+    users, flock, n = each.shape
+    return flock, each.delta_max / (flock * n), each.q, -users
 
 
 def _fitting(limits: _Limits, count: int, best: _Best) -> list[Design]:
@@ -140,7 +146,7 @@ def _fitting(limits: _Limits, count: int, best: _Best) -> list[Design]:
     found: list[Design] = []
     for family in (_florentine, _hadamard, _prime_power, _truncated, _simplex):
         found += itertools.islice(filter(fits, family(limits, best)), count)
-    return sorted(found, key=lambda d: (d.shape[1], -d.shape[2], d.q, -d.shape[0]))[:count]
+    return sorted(found, key=_rank)[:count]
 
 
 def _explain(limits: _Limits, best: _Best) -> NoDesignError:
@@ -157,9 +163,10 @@ def _explain(limits: _Limits, best: _Best) -> NoDesignError:
             value = values[bisect.bisect(values, False, key=lambda v: bool(first(v)))]
             nearest += first(value)
             advice.append(f"{name} = {value} gives {nearest[-1]}")
-            binding += [name] * (name != "users")
+            if name != "users":
+                binding.append(name)
     if binding:
-        cause = f"{' and '.join(binding)} bind{'s' * (len(binding) == 1)}"
+        cause = " and ".join(binding) + (" binds" if len(binding) == 1 else " bind")
     else:
         cause = "no single limit binds"
         if free := _fitting(_LOOSEST._replace(users=limits.users), 1, best):
@@ -173,6 +180,11 @@ def _explain(limits: _Limits, best: _Best) -> NoDesignError:
     )
     error.binding, error.nearest = tuple(binding), tuple(nearest)
     return error
+
+
+def _limit(name: str, value: int | None) -> int:
+    loosest: int = getattr(_LOOSEST, name)
+    return loosest if value is None else min(loosest, check.integer(name, value, 2))
 
 
 def design(
@@ -190,10 +202,11 @@ def design(
     >>> print(qcss.design(200, max_subcarriers=16, max_alphabet=2)[0])
     prime_power_qcss(16, small_alphabet=True), a (272, 16, 16) set with q = 2
     """
-    given = zip(_Limits._fields[1:], (max_subcarriers, max_length, max_alphabet), _LOOSEST[1:])
     limits = _Limits(
-        check.integer("users", users, 1, 1 << 40),
-        *(cap if v is None else min(cap, check.integer(name, v, 2)) for name, v, cap in given),
+        users=check.integer("users", users, 1, 1 << 40),
+        max_subcarriers=_limit("max_subcarriers", max_subcarriers),
+        max_length=_limit("max_length", max_length),
+        max_alphabet=_limit("max_alphabet", max_alphabet),
     )
     best = best_recipes()
     if found := _fitting(limits, check.integer("count", count, 1, 100), best):

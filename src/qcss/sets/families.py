@@ -44,7 +44,7 @@ def _on_rectangle(
     rows, n = rectangle.shape
     name = f"{family} on a {rows} x {n} rectangle: {rectangle.construction}"
     check.integer("the alphabet", q, high=check.MAX_Q)
-    return Form(name, rectangle._rows, n, cycle, q, tables, rectangle=rectangle)
+    return Form(name, symbols(rectangle), n, cycle, q, tables, rectangle=rectangle)
 
 
 def florentine_qcss(
@@ -105,7 +105,7 @@ def prime_power_qcss(
     if small_alphabet and field.degree > 1:
         q = field.prime
         tables = butson.merged([np.outer(np.arange(q), np.arange(q)) % q] * field.degree, q)
-    name = f"prime_power{' (short)' * bool(short)} over GF({u})"
+    name = f"prime_power (short) over GF({u})" if short else f"prime_power over GF({u})"
     return _finish(Form(name, columns.astype(check.unsigned_type(u)), u, u, q, tables), low_papr)
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,12 +28,12 @@ def _between_samples() -> NDArray[np.float64]:
     return np.asarray(fine @ np.linalg.inv(np.vander(_NODES)), np.float64).T
 
 
-def worst_ratio(columns: NDArray[Any], roots: NDArray[Any] | None = None) -> float:
-    """The largest continuous-time ratio among rows of chips, or of phases with their roots."""
+def worst_ratio(columns: NDArray[np.complex128]) -> float:
+    """The largest continuous-time ratio among rows of chips."""
     size, weights = _OVERSAMPLING * columns.shape[1], _between_samples()
 
     def worst(part: slice) -> float:
-        chips = columns[part] if roots is None else roots[columns[part]]
+        chips = columns[part]
         largest = np.abs(chips).max(axis=1, keepdims=True)
         chips = chips / np.where(largest > 0, largest, 1)
         energy = np.sum(np.abs(chips) ** 2, axis=1, keepdims=True)
@@ -67,7 +66,7 @@ def with_low_papr(form: Form) -> Form:
         columns, roots = form.table.T, _core.roots(q)
         twist = min(
             _table_candidates(flock, q),
-            key=lambda u: round(worst_ratio((columns + u) % q, roots), 3),
+            key=lambda u: round(worst_ratio(roots[(columns + u) % q]), 3),
         )
     else:
         # The chirp exp(pi i s (s + M mod 2) / M).

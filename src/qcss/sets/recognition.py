@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qcss import _columns, _core
+from qcss import _core
+from qcss._native import nearest_roots
 from qcss._validate import unsigned_type
 
 Complexes = NDArray[np.complex128]
@@ -38,6 +39,11 @@ def float_bits(dtype: np.dtype[Any]) -> int:
     return min(np.finfo(dtype).bits, 64) if dtype.kind in "fc" else 64
 
 
+def bits_of_error(error: float) -> int:
+    """The size of the floats whose rounding a relative error stands for."""
+    return min((bits for bits, epsilon in EPSILON.items() if epsilon <= error), default=64)
+
+
 def _is_unrounded(parts: NDArray[np.float64], digits: int) -> bool:
     """Whether all values, such as 0, 0.5 or 127, are too plain to come of rounding."""
     short = np.ldexp(np.frexp(parts)[0], digits // 2)
@@ -63,7 +69,7 @@ def _snap(chips: Complexes, q: int, tolerance: float) -> Snapped | int:
     phases = np.empty(chips.size, unsigned_type(q))
     pairs = chips.view(np.float64).reshape(-1, 2)
     roots = _core.roots(q).view(np.float64).reshape(-1, 2)
-    done, distance = _columns.snap(pairs, roots, tolerance, phases)
+    done, distance = nearest_roots.snap(pairs, roots, tolerance, phases)
     return Snapped(phases.reshape(chips.shape), q, distance) if done == chips.size else done
 
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import html
 import math
 import operator
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, overload
 
 import numpy as np
@@ -14,17 +13,14 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from qcss import _core
 from qcss import _validate as check
 from qcss._assumptions import warn
+from qcss._html import html_table
 from qcss._memory import allocate
-from qcss._parallel import map_spans, spans
 from qcss.rectangles.rectangle import Rectangle
-from qcss.sets import spreading, stored
-from qcss.sets.arrays import check_flock
-from qcss.sets.form import Form
-from qcss.sets.source import PhaseSource, as_array
-from qcss.sets.stored import Chips, Patterns
+from qcss.sets import from_arrays, recognition, spreading
+from qcss.sets.selection import Selection
+from qcss.sets.source import LAZY_WAY, Source, as_array
 
-_LAZY_WAY = "take a part, such as s[:100], s.ccc(0), s[0] or s[0].sequence(0); verify(s) needs none"
-# A Code up to this size holds its phases; a larger one stays lazy.
+# Chips. A Code up to this size holds its phases; a larger one stays lazy.
 _SMALL_CODE = 1 << 12
 
 
@@ -55,182 +51,324 @@ def _with_code_axis(out: NDArray[Any] | None, shape: tuple[int, int]) -> NDArray
 class SequenceSet:
     """K codes of M sequences of N chips: immutable, and computed only when asked for.
 
-    Make one with a family such as `florentine_qcss`, or with `from_phases` or `from_chips`.
+    Make one with a family such as `florentine_qcss`, with `from_phases` or `from_chips`, or with
+    `load`. An integer index gives a `Code`. A slice gives a lazy set, and a list or a mask a copy.
 
+    Examples
+    --------
     >>> s = qcss.florentine_qcss(10)
     >>> s.shape, s.q, s[10:30].shape, s[23].shape
     ((100, 10, 10), 10, (20, 10, 10), (10, 10))
     """
 
-    __slots__ = ("_codes", "_source")
+    __slots__ = ("_selection",)
 
-    def __init__(self, source: PhaseSource | Chips, codes: range | None = None) -> None:
-        if not isinstance(source, (PhaseSource, Chips)):
+    def __init__(self, source: Source, codes: range | None = None) -> None:
+        if not isinstance(source, Source):
             raise TypeError(
                 "use SequenceSet.from_phases(array, q) or SequenceSet.from_chips(array)"
             )
-        self._source = source
-        self._codes = range(source.shape[0]) if codes is None else codes
+        self._selection = Selection(source, range(source.shape[0]) if codes is None else codes)
 
     @classmethod
     def from_phases(cls, array: ArrayLike, q: int, *, flock: int | None = None) -> SequenceSet:
-        """The set with chips exp(2 pi i array / q), for whole numbers of shape (K, M, N).
+        """Make a set from integer phases. Its chips are exp(2 pi i array / q).
 
-        One sequence may be 1-D, and with `flock` a 2-D array has a sequence in each row.
+        Parameters
+        ----------
+        array : array_like
+            Whole numbers of shape (K, M, N), taken modulo q. One sequence may be 1-D.
+        q : int
+            The size of the alphabet, up to 2**22.
+        flock : int, optional
+            With a 2-D array that has a sequence in each row, the number of sequences in a code.
 
+        Returns
+        -------
+        SequenceSet
+            A set with its own copy of the phases.
+
+        Raises
+        ------
+        ValueError
+            If the array is empty, ragged, of another shape, or not whole numbers.
+
+        Warns
+        -----
+        AssumptionWarning
+            If q is 2 and the values are +1 and -1, which are the same phase.
+
+        Examples
+        --------
         >>> qcss.SequenceSet.from_phases([[[0, -1], [4, 2]]], 4).phases().tolist()
         [[[0, 3], [0, 2]]]
         """
-        return cls(stored.from_phases(array, q, flock))
+        return cls(from_arrays.from_phases(array, q, flock))
 
     @classmethod
     def from_chips(
         cls, array: ArrayLike, q: int | None = None, *, flock: int | None = None
     ) -> SequenceSet:
-        """The set with these finite real or complex chips, of shape (K, M, N).
+        """Make a set from real or complex chips. Roots of unity become integer phases.
 
-        Roots of unity, to double or single precision, become integer phases. Giving `q` snaps
-        rounded chips to that alphabet. Other chips stay as they are, and `q` is then None.
-        One sequence may be 1-D, and with `flock` a 2-D array has a sequence in each row.
+        Parameters
+        ----------
+        array : array_like
+            Finite numbers of shape (K, M, N). One sequence may be 1-D.
+        q : int, optional
+            An alphabet to which rounded chips are snapped.
+        flock : int, optional
+            With a 2-D array that has a sequence in each row, the number of sequences in a code.
 
-        >>> qcss.SequenceSet.from_chips([[[1, 1j, -1]]]).q
+        Returns
+        -------
+        SequenceSet
+            Its `q` is None if the chips are not roots of unity.
+
+        Raises
+        ------
+        ValueError
+            If the array has another shape, or a chip is not finite or not near the alphabet `q`.
+
+        Examples
+        --------
+        >>> qcss.SequenceSet.from_chips([1, 1j, -1]).q
         4
         """
         if isinstance(array, SequenceSet) and q in (None, array.q):
-            check_flock(flock, array.shape)
+            from_arrays.check_flock(flock, array.shape)
             return array
-        return cls(stored.from_chips(array, q, flock))
+        return cls(from_arrays.from_chips(array, q, flock))
 
     @property
     def shape(self) -> tuple[int, int, int]:
-        """(K, M, N)."""
-        _, flock, n = self._source.shape
-        return len(self._codes), flock, n
+        """(K, M, N): codes, sequences in a code, and chips in a sequence."""
+        return self._selection.shape
 
     @property
     def q(self) -> int | None:
-        """The size of the alphabet, or None for unquantised chips."""
-        return self._source.q
+        """The size of the alphabet, or None for chips that are not roots of unity."""
+        return self._selection.q
 
     @property
     def precision(self) -> int:
         """The size in bits, 16, 32 or 64, of the floats whose rounding the chips carry."""
-        return self._source.bits if isinstance(self._source, Chips) else 64
+        return recognition.bits_of_error(self._selection.source.relative_error())
 
     @property
     def construction(self) -> str:
         """Where the codes come from."""
-        return self._source.description
+        return self._selection.source.description
 
     @property
     def rectangle(self) -> Rectangle | None:
         """The rectangle behind the whole family, if it has one."""
-        return self._source.rectangle if isinstance(self._source, Form) else None
-
-    def _phase_source(self) -> PhaseSource:
-        if isinstance(self._source, Chips):
-            raise ValueError(
-                "this set has no phases, as its chips are not roots of unity; use chips(), "
-                "or snap them with SequenceSet.from_chips(chips, q)"
-            )
-        return self._source
-
-    def _fill(self, out: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
-        source, (count, flock, n) = self._source, self.shape
-        plain = out.dtype == dtype and out.flags.c_contiguous and out.flags.aligned
-        chips = dtype.kind == "c" and not isinstance(source, Chips)
-        roots = self._phase_source().roots.astype(dtype, copy=False) if chips else None
-
-        def fill(part: slice) -> None:
-            codes = as_array(self._codes[part])
-            if isinstance(source, Chips):
-                out[part] = source.values[codes]
-                return
-            target = out[part] if plain else np.empty(out[part].shape, dtype)
-            source.fill(codes, target, roots)
-            if not plain:
-                out[part] = target
-
-        if count:
-            map_spans(fill, count, flock * n * dtype.itemsize + 32)
-        return out
+        return self._selection.source.rectangle_behind()
 
     def phases(self, out: NDArray[Any] | None = None) -> NDArray[Any]:
-        """The (K, M, N) phases in the smallest unsigned type, or in `out` of any integer type."""
-        source = self._phase_source()
-        if out is None:
-            out = allocate("phases", self.shape, source.dtype, _LAZY_WAY)
-        _check_out(out, self.shape)
-        if out.dtype.kind not in "iu" or np.iinfo(out.dtype).max < source.q - 1:
-            raise TypeError(f"out must be of integers that hold {source.q - 1}, not {out.dtype}")
-        return self._fill(out, source.dtype)
+        """Compute the integer phases.
+
+        Parameters
+        ----------
+        out : ndarray, optional
+            An array of shape (K, M, N) to fill, of any integer type that holds q - 1.
+
+        Returns
+        -------
+        ndarray
+            Shape (K, M, N), in the smallest unsigned type unless `out` is given.
+
+        Raises
+        ------
+        ValueError
+            If the chips are not roots of unity.
+        TooLargeError
+            If the array would not fit in memory.
+
+        Examples
+        --------
+        >>> qcss.florentine_qcss(2).phases()[1].tolist()
+        [[0, 1], [0, 0]]
+        """
+        source, numbers = self._selection
+        dtype = source.dtype
+        if out is not None:
+            _check_out(out, self.shape)
+            largest = (source.q or 1) - 1
+            if out.dtype.kind not in "iu" or np.iinfo(out.dtype).max < largest:
+                raise TypeError(f"out must be of integers that hold {largest}, not {out.dtype}")
+        return source.array(numbers, dtype, out)
 
     def chips(
         self, dtype: DTypeLike | None = None, out: NDArray[Any] | None = None
     ) -> NDArray[Any]:
-        """The (K, M, N) chips as complex128 (the default) or complex64."""
+        """Compute the complex chips.
+
+        Parameters
+        ----------
+        dtype : {complex128, complex64}, optional
+            By default that of `out`, or else complex128.
+        out : ndarray, optional
+            An array of shape (K, M, N) to fill.
+
+        Returns
+        -------
+        ndarray
+            Shape (K, M, N).
+
+        Raises
+        ------
+        TooLargeError
+            If the array would not fit in memory.
+
+        Examples
+        --------
+        >>> qcss.florentine_qcss(2).chips()[1].real.tolist()
+        [[1.0, -1.0], [1.0, 1.0]]
+        """
         if out is not None:
             _check_out(out, self.shape)
-        kind = np.dtype(dtype if dtype is not None else complex if out is None else out.dtype)
+        if dtype is None:
+            dtype = np.complex128 if out is None else out.dtype
+        kind = np.dtype(dtype)
         if kind not in (np.complex64, np.complex128):
             raise TypeError(f"dtype must be complex64 or complex128, not {kind}")
-        if out is None:
-            out = allocate("chips", self.shape, kind, _LAZY_WAY)
-        elif out.dtype != kind:
+        if out is not None and out.dtype != kind:
             raise TypeError(f"out must have dtype {kind}, not {out.dtype}")
-        return self._fill(out, kind)
+        source, numbers = self._selection
+        return source.array(numbers, kind, out)
 
     def ccc(self, k: int) -> SequenceSet:
-        """Codes k M .. (k + 1) M - 1. In the paper's sets each such group is a CCC.
+        """Take the k-th group of M codes. In the paper's sets each is a CCC.
 
-        A group that is none comes with an AssumptionWarning.
+        Parameters
+        ----------
+        k : int
+            Which group. A negative number counts from the end.
+
+        Returns
+        -------
+        SequenceSet
+            Codes k M to (k + 1) M - 1.
+
+        Raises
+        ------
+        IndexError
+            If the set has no such group.
+        ValueError
+            If the family's codes do not come in groups of M.
+
+        Warns
+        -----
+        AssumptionWarning
+            If the group is not a complete complementary code.
+
+        Examples
+        --------
+        >>> qcss.verify(qcss.florentine_qcss(6).ccc(2)).is_ccc
+        True
         """
         count, flock, _ = self.shape
-        if isinstance(self._source, Form) and self._source.cycle != flock:
+        source = self._selection.source
+        if source.group_size() != flock:
             raise ValueError(f"ccc needs M codes a row, which {self.construction} does not have")
         if count < flock:
             raise IndexError(f"a CCC has M = {flock} codes, but this set has only {count}")
         start = _position("k", k, count // flock) * flock
-        group = self[start : start + flock]
-        source = self._source
-        if not (source.is_ccc(group._codes) if isinstance(source, Form) else _may_be_ccc(group)):
+        stop = start + flock
+        if not source.is_ccc(self._selection.numbers[start:stop]):
             warn(
-                f"codes {start} to {start + flock - 1} of this set are not a complete "
-                f"complementary code; s[{start}:{start + flock}] gives them without this warning"
+                f"codes {start} to {stop - 1} of this set are not a complete complementary code; "
+                f"s[{start}:{stop}] gives them without this warning"
             )
-        return group
+        return self[start:stop]
+
+    def _spreader(self) -> spreading.Spreader:
+        source, numbers = self._selection
+        return source.spreader(numbers)
 
     def spread(self, symbols: ArrayLike) -> NDArray[Any]:
-        """The sum of symbols[..., k] times code k: (..., K) -> (..., M, N).
+        """Add up the users' codes, each times its symbol.
 
-        Single-precision input gives complex64, anything else complex128.
+        Parameters
+        ----------
+        symbols : array_like
+            Shape (..., K): one symbol for each user, in any number of blocks.
 
-        >>> s = qcss.florentine_qcss(6)
-        >>> d = np.arange(36.0)
-        >>> np.allclose(s.despread(s.spread(d)), d)
-        True
+        Returns
+        -------
+        ndarray
+            Shape (..., M, N). It is complex64 for single-precision input, and else complex128.
+
+        Raises
+        ------
+        ValueError
+            If the last axis is not K, or a symbol is not finite.
+
+        Examples
+        --------
+        >>> qcss.florentine_qcss(6).spread(np.ones((5, 36))).shape
+        (5, 6, 6)
         """
-        return spreading.spread(self, symbols)
+        return spreading.spread(self._spreader(), symbols)
 
     def despread(self, signal: ArrayLike) -> NDArray[Any]:
-        """The inner product with each code, divided by M N: (..., M, N) -> (..., K)."""
-        return spreading.despread(self, signal)
+        """Take the inner product of a signal with each code, divided by M N.
+
+        Parameters
+        ----------
+        signal : array_like
+            Shape (..., M, N).
+
+        Returns
+        -------
+        ndarray
+            Shape (..., K). These are the symbols, if the codes are orthogonal at shift 0.
+
+        Raises
+        ------
+        ValueError
+            If the last axes are not (M, N), or a value is not finite.
+
+        Examples
+        --------
+        >>> s = qcss.florentine_qcss(6)
+        >>> symbols = np.arange(36.0)
+        >>> np.allclose(s.despread(s.spread(symbols)), symbols)
+        True
+        """
+        return spreading.despread(self._spreader(), signal)
 
     def matched_filter(self, signal: ArrayLike) -> NDArray[Any]:
-        """`despread` at every delay: (..., M, T) -> (..., K, T + N - 1).
+        """Despread a signal at every delay.
 
-        Entry d + N - 1 is the sum of signal[s, t + d] conj(code[s, t]) / (M N), for delays d from
-        -(N - 1) to T - 1.
+        Parameters
+        ----------
+        signal : array_like
+            Shape (..., M, T).
 
+        Returns
+        -------
+        ndarray
+            Shape (..., K, T + N - 1). Entry d + N - 1 is the sum of
+            signal[s, t + d] conj(code[s, t]) / (M N), for delays d from -(N - 1) to T - 1.
+
+        Raises
+        ------
+        ValueError
+            If the signal does not have M rows, or a value is not finite.
+
+        Examples
+        --------
         >>> s = qcss.florentine_qcss(6)
         >>> late = np.pad(s[7].chips(), ((0, 0), (2, 0)))
         >>> int(abs(s.matched_filter(late)[7]).argmax()) - 5
         2
         """
-        return spreading.matched_filter(self, signal)
+        return spreading.matched_filter(self._spreader(), signal)
 
     def __len__(self) -> int:
-        return len(self._codes)
+        return len(self._selection.numbers)
 
     @overload
     def __getitem__(self, index: int | np.integer[Any]) -> Code: ...
@@ -238,27 +376,26 @@ class SequenceSet:
     def __getitem__(self, index: slice | Sequence[int] | NDArray[Any]) -> SequenceSet: ...
     def __getitem__(self, index: Any) -> Code | SequenceSet:
         if isinstance(index, slice):
-            codes = self._codes[index]
-            # A step that is never taken could overflow the kernels' integers.
-            return SequenceSet(self._source, codes if len(codes) > 1 else _unit_step(codes))
+            return SequenceSet(*self._selection.part(index))
         if isinstance(index, (list, range)) or (isinstance(index, np.ndarray) and index.ndim):
             return self._copy_of(check.numbers("index", index, "biu"))
         start = _position("index", index, len(self))
         return Code(self[start : start + 1])
 
     def _copy_of(self, index: NDArray[Any]) -> SequenceSet:
-        if index.ndim != 1 or (index.dtype.kind == "b" and len(index) != len(self)):
+        is_mask = index.dtype.kind == "b"
+        if index.ndim != 1 or (is_mask and len(index) != len(self)):
             raise IndexError(f"index must list codes or mask all {len(self)}, not be {index.shape}")
-        chosen = np.flatnonzero(index) if index.dtype.kind == "b" else index
-        codes = np.array([self._codes[_position("index", i, len(self))] for i in chosen], np.int64)
-        source = self._source
+        source, numbers = self._selection
+        chosen = np.flatnonzero(index) if is_mask else index
+        codes = np.array([numbers[_position("index", i, len(self))] for i in chosen], np.int64)
         if len(codes) == 0:
             return self[:0]
-        if isinstance(source, (Chips, Patterns)):
+        if not source.is_lazy:
             return SequenceSet(source.take(codes))
-        out = allocate("phases", (len(codes), *self.shape[1:]), source.dtype, _LAZY_WAY)
-        source.fill(codes, out)
-        return SequenceSet.from_phases(out, source.q)
+        phases = allocate("phases", (len(codes), *self.shape[1:]), source.dtype, LAZY_WAY)
+        source.fill(codes, phases)
+        return SequenceSet.from_phases(phases, source.q or 1)
 
     def __iter__(self) -> Iterator[Code]:
         return (self[i] for i in range(len(self)))
@@ -271,39 +408,24 @@ class SequenceSet:
         chips = self.chips()
         return (chips if chips.imag.any() else chips.real).astype(dtype)
 
-    def _pieces(self) -> Iterator[NDArray[Any]]:
-        """The phases or chips, some megabytes at a time."""
-        count, flock, n = self.shape
-        if flock * n > 1 << 24:
-            yield from (code.sequence(s, not self.q) for code in self for s in range(flock))
-            return
-        step = 1 + (1 << 22) // (flock * n)
-        for start in range(0, count, step):
-            part = self[start : start + step]
-            yield part.phases() if self.q else part.chips()
-
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, SequenceSet):
             return NotImplemented
-        if (self.shape, self.q) != (other.shape, other.q):
-            return False
-        a, b = self._source, other._source
-        twins = a is b or (isinstance(a, Form) and isinstance(b, Form) and a.same_codes(b))
-        if twins and self._codes == other._codes:
-            return True
-        return all(map(np.array_equal, self._pieces(), other._pieces()))
+        return self._selection.has_same_codes(other._selection)
 
     def __hash__(self) -> int:
         return hash((self.shape, self.q))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        whole = isinstance(self._source, Form) or len(self) in (0, self._source.shape[0])
-        kept = self if whole else self[range(len(self))]
-        return SequenceSet, (kept._source, kept._codes)
+        source, numbers = self._selection
+        # A slice of a stored array should not drag the whole array along.
+        if not source.is_lazy and 0 < len(numbers) < source.shape[0]:
+            return SequenceSet, (source.take(as_array(numbers)),)
+        return SequenceSet, (source, numbers)
 
     def __repr__(self) -> str:
         alphabet = f", q={self.q}" if self.q else ""
-        part = "part of " if len(self) < self._source.shape[0] else ""
+        part = "part of " if len(self) < self._selection.source.shape[0] else ""
         return f"<SequenceSet (K, M, N)={self.shape}{alphabet}, {part}{self.construction}>"
 
     def _repr_html_(self) -> str:
@@ -311,81 +433,119 @@ class SequenceSet:
         return html_table("SequenceSet", zip(names, (*self.shape, self.q, self.construction)))
 
 
-def _may_be_ccc(group: SequenceSet) -> bool:
-    """A quick test that every CCC passes: at one frequency, its spectra form a unitary matrix."""
-    _, flock, n = group.shape
-    tone = np.exp(1j * np.arange(max(n, flock)))
-    pieces = spans(flock, (1 << 20) // (flock * n))
-    spectra = np.concatenate([group[part].chips() @ tone[:n] for part in pieces])
-    if not spectra.any():
-        return False
-    spectra /= np.abs(spectra).max()
-    energy = np.sum(np.abs(spectra) ** 2) / flock
-    probe = tone[:flock]
-    error = np.abs(spectra @ (spectra.conj().T @ probe) - energy * probe).max()
-    epsilon = group._source.epsilon if isinstance(group._source, Chips) else 0
-    return bool(error <= energy * max(1e-9, 32 * epsilon))
-
-
-def _unit_step(codes: range) -> range:
-    return range(codes.start, codes.start + len(codes))
-
-
-def html_table(caption: str, rows: Iterable[tuple[str, object]]) -> str:
-    """Names and values, for a notebook."""
-    cells = "".join(f"<tr><th>{n}</th><td>{html.escape(str(v))}</td></tr>" for n, v in rows)
-    return f"<table><caption>{caption}</caption>{cells}</table>"
-
-
 class Code:
-    """One user's M sequences of N chips, as `SequenceSet[i]` gives them.
+    """One user's M sequences of N chips, as indexing a `SequenceSet` gives them.
 
-    >>> qcss.florentine_qcss(10)[20].sequence(1).tolist()
-    [2, 5, 8, 0, 3, 6, 9, 1, 4, 7]
+    Examples
+    --------
+    >>> code = qcss.florentine_qcss(10)[20]
+    >>> code.shape, code.q
+    ((10, 10), 10)
     """
 
     __slots__ = ("_operand", "_set")
 
     def __init__(self, single: SequenceSet) -> None:
         self._set = single
-        self._operand = self._make_operand() if math.prod(self.shape) <= _SMALL_CODE else None
-
-    def _make_operand(self) -> _core.Operand:
-        if self.q is None:
-            return _core.Operand(self.chips())
-        return _core.Operand(self.phases(), self._set._phase_source().roots)
+        self._operand = None
+        if math.prod(self.shape) <= _SMALL_CODE:
+            self._operand = operand_of(self)
 
     @property
     def shape(self) -> tuple[int, int]:
-        """(M, N)."""
+        """(M, N): sequences, and chips in a sequence."""
         return self._set.shape[1:]
 
     @property
     def q(self) -> int | None:
-        """The size of the alphabet, or None for unquantised chips."""
+        """The size of the alphabet, or None for chips that are not roots of unity."""
         return self._set.q
 
     def phases(self, out: NDArray[Any] | None = None) -> NDArray[Any]:
-        """The (M, N) phases; see `SequenceSet.phases`."""
+        """Compute the integer phases.
+
+        Parameters
+        ----------
+        out : ndarray, optional
+            An array of shape (M, N) to fill, of any integer type that holds q - 1.
+
+        Returns
+        -------
+        ndarray
+            Shape (M, N).
+
+        Raises
+        ------
+        ValueError
+            If the chips are not roots of unity.
+        TooLargeError
+            If the array would not fit in memory.
+
+        Examples
+        --------
+        >>> qcss.florentine_qcss(2)[1].phases().tolist()
+        [[0, 1], [0, 0]]
+        """
         phases: NDArray[Any] = self._set.phases(_with_code_axis(out, self.shape))[0]
         return phases if out is None else out
 
     def chips(
         self, dtype: DTypeLike | None = None, out: NDArray[Any] | None = None
     ) -> NDArray[Any]:
-        """The (M, N) chips; see `SequenceSet.chips`."""
+        """Compute the complex chips.
+
+        Parameters
+        ----------
+        dtype : {complex128, complex64}, optional
+            By default that of `out`, or else complex128.
+        out : ndarray, optional
+            An array of shape (M, N) to fill.
+
+        Returns
+        -------
+        ndarray
+            Shape (M, N).
+
+        Raises
+        ------
+        TooLargeError
+            If the array would not fit in memory.
+
+        Examples
+        --------
+        >>> qcss.florentine_qcss(2)[1].chips().real.tolist()
+        [[1.0, -1.0], [1.0, 1.0]]
+        """
         chips: NDArray[Any] = self._set.chips(dtype, _with_code_axis(out, self.shape))[0]
         return chips if out is None else out
 
     def sequence(self, j: int, chips: bool = False) -> NDArray[Any]:
-        """The phases, or the chips, of sequence j, however large the code."""
-        source, code, s = self._set._source, self._set._codes[0], _position("j", j, len(self))
-        chips = check.flag("chips", chips)
-        if chips and isinstance(source, Chips):
-            return np.array(source.values[code, s])
-        source = self._set._phase_source()
-        phases = source.sequence(code, s)
-        return source.roots.take(phases) if chips else phases
+        """Compute one sequence, however large the code.
+
+        Parameters
+        ----------
+        j : int
+            Which of the M sequences.
+        chips : bool, default False
+            Give complex chips and not phases.
+
+        Returns
+        -------
+        ndarray
+            Shape (N,).
+
+        Raises
+        ------
+        IndexError
+            If there is no sequence j.
+
+        Examples
+        --------
+        >>> qcss.florentine_qcss(10)[20].sequence(1).tolist()
+        [2, 5, 8, 0, 3, 6, 9, 1, 4, 7]
+        """
+        source, numbers = self._set._selection
+        return source.sequence(numbers[0], _position("j", j, len(self)), check.flag("chips", chips))
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -404,19 +564,39 @@ class Code:
 
     def __repr__(self) -> str:
         alphabet = f", q={self.q}" if self.q else ""
-        return (
-            f"<Code {self._set._codes[0]} (M, N)={self.shape}{alphabet}, {self._set.construction}>"
-        )
+        number = self._set._selection.numbers[0]
+        return f"<Code {number} (M, N)={self.shape}{alphabet}, {self._set.construction}>"
+
+    def _repr_html_(self) -> str:
+        names = ("number", "subcarriers M", "length N", "alphabet q", "construction")
+        number = self._set._selection.numbers[0]
+        return html_table("Code", zip(names, (number, *self.shape, self.q, self._set.construction)))
+
+
+def operand_of(code: Code) -> _core.Operand:
+    """The code as the correlation kernel takes it."""
+    if code._operand is not None:
+        return code._operand
+    if code.q is None:
+        return _core.Operand(code.chips())
+    return _core.Operand(code.phases(), code._set._selection.source.roots)
+
+
+def quick_correlation(a: object, b: object) -> NDArray[np.complex128] | None:
+    """The aperiodic correlation of small Codes or plain complex128 arrays; else None."""
+    return _core.correlate(
+        a._operand if type(a) is Code else a, b._operand if type(b) is Code else b
+    )
 
 
 def as_set(value: SequenceSet | Code | ArrayLike, flock: int | None = None) -> SequenceSet:
-    """A set from a set, a code, or an array of chips."""
+    """A set that is not empty, from a set, a code, or an array of chips."""
     if isinstance(value, Code):
         value = value._set
     if isinstance(value, SequenceSet):
         if len(value) == 0:
             raise ValueError(f"the set must not be empty, but its shape is {value.shape}")
-        check_flock(flock, value.shape)
+        from_arrays.check_flock(flock, value.shape)
         return value
     array = check.numbers("chips", value, "biufc")
     if array.dtype.kind in "bu" or (array.dtype.kind == "i" and array.min() >= 0):
@@ -425,3 +605,8 @@ def as_set(value: SequenceSet | Code | ArrayLike, flock: int | None = None) -> S
             "SequenceSet.from_phases(array, q) or SequenceSet.from_chips(array)"
         )
     return SequenceSet.from_chips(array, flock=flock)
+
+
+def selection_of(value: SequenceSet | Code | ArrayLike, flock: int | None = None) -> Selection:
+    """As `as_set`, for code that needs to ask the source."""
+    return as_set(value, flock)._selection

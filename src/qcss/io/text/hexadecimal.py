@@ -8,6 +8,7 @@ import string
 import numpy as np
 from numpy.typing import NDArray
 
+from qcss._parallel import ceil_div
 from qcss.io.contents import Contents, Origin
 from qcss.io.reading import Reading, counted, option
 from qcss.io.text import strings
@@ -55,13 +56,13 @@ def without_labels(tokens: Tokens, rows: Rows, reading: Reading) -> Rows:
 
 def _digits_a_code(widths: Indices, row_digits: Indices, length: int) -> int:
     """How many digits each code takes, padding included."""
-    least = -(-length // 4)
+    least = ceil_div(length, 4)
     is_even = (row_digits == row_digits[0]).all()
     is_word_each = len(widths) == len(row_digits) > 1
     if is_even and least <= row_digits[0] and (row_digits[0] < 2 * least or is_word_each):
         return int(row_digits[0])
     if (widths == widths[0]).all() and len(widths) > 1 and widths[0] <= _LONGEST_WORD:
-        return int(-(-least // widths[0]) * widths[0])
+        return ceil_div(least, int(widths[0])) * int(widths[0])
     return least
 
 

@@ -1,0 +1,97 @@
+"""Correlations as histograms of phase differences, which a Judge then compares exactly."""
+
+import numpy as np
+
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+from qcss._native.common cimport phase_t, tick
+from qcss._native.root_sums cimport Judge, Sum, add_term
+from qcss._native.shifts cimport Shifts, shifts_from
+
+
+cdef inline void add_differences(
+    Judge judge, const phase_t* a, const phase_t* b, int64_t count
+) noexcept nogil:
+    cdef int64_t t, d, q = judge.q
+    cdef Sum total = judge.total
+    if total.size == q:  # every exponent is listed already
+        for t in range(count):
+            d = <int64_t>a[t] - b[t]
+            total.weight[d + (q & (d >> 63))] += 1
+        return
+    for t in range(count):
+        d = <int64_t>a[t] - b[t]
+        add_term(&total, d + (q & (d >> 63)), 1)
+    judge.total = total
+
+
+cdef inline void expect(Judge judge, int64_t terms) noexcept nogil:
+    # For a long sum, listing every exponent beforehand is quicker than tracking them.
+    cdef int64_t d
+    if terms >= judge.q:
+        for d in range(judge.q):
+            judge.total.touched[d] = <int32_t>d
+        judge.total.size = judge.q
+
+
+cdef inline int add_overlap(
+    Judge judge, const phase_t* a, const phase_t* b, int64_t flock, int64_t n, int64_t tau
+) except -1 nogil:
+    # The terms of the aperiodic correlation of two codes at one shift.
+    cdef int64_t s, overlap = n - max(tau, -tau)
+    for s in range(flock):
+        add_differences(judge, a + s * n + max(0, -tau), b + s * n + max(0, tau), overlap)
+        tick(&judge.spent, 2 * n)
+    return 0
+
+
+def judge_pairs(
+    Judge judge not None,
+    const phase_t[:, :, ::1] left not None,
+    const phase_t[:, :, ::1] right not None,
+    const int64_t[:, ::1] pairs not None,
+    shifts,
+    const uint8_t[:, ::1] wanted=None,
+):
+    """Offer the pairs' correlations at all the shifts, or at those that `wanted` marks.
+
+    A pair is (index in left, index in right, number of the left code, number of the right code).
+    """
+    cdef Shifts window = shifts_from(shifts)
+    cdef int64_t p, tau, i, j, flock = left.shape[1], n = left.shape[2]
+    cdef const phase_t* a
+    cdef const phase_t* b
+    cdef bint everything = wanted is None
+    with nogil:
+        for p in range(pairs.shape[0]):
+            tick(&judge.spent, window.behind + window.ahead)
+            a, b = &left[pairs[p, 0], 0, 0], &right[pairs[p, 1], 0, 0]
+            i, j = pairs[p, 2], pairs[p, 3]
+            for tau in range(-window.behind, window.ahead):
+                if not (everything or wanted[p, window.behind + tau]) or (tau == 0 and i == j):
+                    continue
+                expect(judge, flock * (n if window.wrap else n - max(tau, -tau)))
+                add_overlap(judge, a, b, flock, n, tau)
+                if window.wrap and tau:
+                    add_overlap(judge, a, b, flock, n, tau + n if tau < 0 else tau - n)
+                judge.offer(i, j, tau)
+
+
+def orthogonal_rows(Judge judge not None, const phase_t[:, ::1] rows not None):
+    """Mark each row that is exactly orthogonal to all the marked rows before it."""
+    cdef int64_t i, j, marked = 0, n = rows.shape[1]
+    result = np.zeros(rows.shape[0], np.bool_)
+    cdef uint8_t[::1] keep = result.view(np.uint8)
+    with nogil:
+        for i in range(rows.shape[0]):
+            keep[i] = marked < n
+            for j in range(i if keep[i] else 0):
+                if keep[j]:
+                    expect(judge, n)
+                    add_differences(judge, &rows[i, 0], &rows[j, 0], n)
+                    tick(&judge.spent, 8 * n)
+                    if not judge.vanishes():
+                        keep[i] = 0
+                        break
+            marked += keep[i]
+    return result

@@ -1,0 +1,15 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+from qcss._native.root_sums import Judge
+
+def judge_patterns(
+    columns: NDArray[Any],
+    structure: Any,
+    shifts: Any,
+    patterns: slice,
+    *,
+    auto: Judge,
+    cross: Judge,
+) -> None: ...

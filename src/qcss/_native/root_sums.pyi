@@ -1,0 +1,15 @@
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import disjoint_base
+
+@disjoint_base
+class Judge:
+    def __new__(
+        cls, roots: NDArray[np.complex128], period: int, exceeds: Callable[[Any, Any], bool] | None
+    ) -> Judge: ...
+    def verdict(
+        self,
+    ) -> tuple[NDArray[np.int64], NDArray[np.int64], tuple[int, int, int]] | None: ...

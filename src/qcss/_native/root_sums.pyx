@@ -1,0 +1,190 @@
+"""Exact decisions about sums of roots of unity."""
+
+import numpy as np
+
+from libc.math cimport M_PI, atan2, llround, sqrt
+from libc.stdint cimport int32_t, int64_t
+from libc.string cimport memcpy
+
+from qcss._native.common cimport tick
+
+from qcss._numbers import prime_factors
+
+
+cdef object as_arrays(const Terms* terms):
+    cdef int64_t k
+    return (
+        np.array([terms.exponent[k] for k in range(terms.size)], np.int64),
+        np.array([terms.weight[k] for k in range(terms.size)], np.int64),
+    )
+
+
+cdef class Judge:
+    """Keeps the largest of the sums offered to it, and the first (i, j, tau) that attains it.
+
+    Doubles with an error bound settle most offers, and integers settle ties. Only sums that differ
+    by less than doubles resolve go to `exceeds(terms, best_terms)`. `period` is N for periodic
+    correlation, else 0.
+    """
+
+    def __cinit__(self, roots, int64_t period, exceeds):
+        cdef const double[::1] table = roots.view(np.float64)
+        self.q, self.period, self.exceeds, self.roots = len(roots), period, exceeds, &table[0]
+        for prime in prime_factors(self.q):
+            self.steps[self.prime_count] = self.q // prime
+            self.prime_count += 1
+        cdef int64_t[:, ::1] weights = np.zeros((4, self.q + 1), np.int64)
+        cdef int32_t[:, ::1] exponents = np.empty((6, self.q + 1), np.int32)
+        self.arrays = (roots, weights, exponents)
+        self.best.weight, self.best.exponent = &weights[0, 0], &exponents[0, 0]
+        self.offered.weight, self.offered.exponent = &weights[1, 0], &exponents[1, 0]
+        self.spare.weight, self.spare.exponent = &weights[2, 0], &exponents[2, 0]
+        # A weight that cancels and comes back is listed again, so this list has three rows.
+        self.total.weight, self.total.touched = &weights[3, 0], &exponents[3, 0]
+
+    cdef void collect(self, Terms* terms) noexcept nogil:
+        # Move the running sum into `terms`, leaving it empty.
+        cdef int64_t k, exponent, size = 0
+        cdef int64_t* weight = self.total.weight
+        cdef int64_t* weights = terms.weight
+        cdef int32_t* exponents = terms.exponent
+        cdef const int32_t* touched = self.total.touched
+        for k in range(self.total.size):
+            exponent = touched[k]
+            # Without a branch, which would be mispredicted; hence the spare entry in `terms`.
+            exponents[size], weights[size] = <int32_t>exponent, weight[exponent]
+            size += weight[exponent] != 0
+            weight[exponent] = 0
+        terms.size, self.total.size = size, 0
+
+    cdef bint vanishes(self) noexcept nogil:
+        # Whether the running sum is zero: whether the product of (1 - x^(q/p)) over the primes of
+        # q sends it to 0 modulo x^q - 1. Empties the sum.
+        cdef int64_t p, k, at, step
+        cdef Sum total
+        cdef int64_t differs = 0
+        for p in range(self.prime_count - 1):
+            self.collect(&self.spare)
+            total, step = self.total, self.steps[p]
+            for k in range(self.spare.size):
+                at = self.spare.exponent[k]
+                add_term(&total, at, self.spare.weight[k])
+                at += step
+                add_term(&total, at - self.q if at >= self.q else at, -self.spare.weight[k])
+            self.total = total
+        total = self.total
+        for k in range(total.size):
+            at = total.touched[k]
+            if self.prime_count:
+                at += self.steps[self.prime_count - 1]
+                differs |= total.weight[at - self.q if at >= self.q else at] ^ (
+                    total.weight[total.touched[k]]
+                )
+            else:
+                differs |= total.weight[at]
+        for k in range(total.size):
+            total.weight[total.touched[k]] = 0
+        self.total.size = 0
+        return differs == 0
+
+    cdef bint is_turned_best(self, int64_t sign) noexcept nogil:
+        # Whether the offer is a root of unity times the best (sign 1) or its conjugate (-1). Nearly
+        # all ties are; the angle between the two says which root to try.
+        cdef double re = self.offered.re * self.best.re + sign * self.offered.im * self.best.im
+        cdef double im = self.offered.im * self.best.re - sign * self.offered.re * self.best.im
+        cdef int64_t q = self.q, k, at, half_steps = llround(atan2(im, re) * q / M_PI) + 2 * q
+        cdef int64_t factor = 1 if half_steps % 2 else -1
+        cdef int64_t turn = (half_steps + q * (half_steps % 2)) // 2 % q
+        cdef Sum total = self.total
+        for k in range(self.offered.size):
+            add_term(&total, self.offered.exponent[k], self.offered.weight[k])
+        for k in range(0 if self.best_is_zero else self.best.size):
+            at = turn + sign * self.best.exponent[k]
+            add_term(&total, at + q * ((at < 0) - (at >= q)), factor * self.best.weight[k])
+        self.total = total
+        return self.vanishes()
+
+    cdef int compare(self) except -2 nogil:
+        # The sign of |offered| - |best|.
+        cdef double gap = self.offered.modulus - self.best.modulus
+        cdef const Terms* terms
+        cdef int64_t sign, k, other, at
+        if abs(gap) > self.offered.error + self.best.error:
+            return 1 if gap > 0 else -1
+        if self.is_turned_best(1):
+            return 0
+        if self.best_is_zero:
+            return 1
+        if self.is_turned_best(-1):
+            return 0
+        for sign in range(-1, 2, 2):
+            terms = &self.offered if sign > 0 else &self.best
+            for k in range(terms.size):
+                for other in range(terms.size):
+                    at = terms.exponent[k] - terms.exponent[other]
+                    add_term(
+                        &self.total,
+                        at + self.q * (at < 0),
+                        sign * terms.weight[k] * terms.weight[other],
+                    )
+                tick(&self.spent, 2 * terms.size)
+        if self.vanishes():
+            return 0
+        with gil:
+            return 1 if self.exceeds(as_arrays(&self.offered), as_arrays(&self.best)) else -1
+
+    cdef bint precedes(self, int64_t i, int64_t j, int64_t tau, int64_t* key) noexcept nogil:
+        # Put a witness in its standard form, and say whether it comes before the one kept.
+        if i > j or (i == j and tau < 0):
+            i, j, tau = j, i, -tau
+        if self.period:
+            tau = (tau + self.period) % self.period
+            if i == j:
+                tau = min(tau, self.period - tau)
+        key[0], key[1], key[2] = i, j, tau
+        if i != self.key[0]:
+            return i < self.key[0]
+        return j < self.key[1] if j != self.key[1] else tau < self.key[2]
+
+    cdef bint could_win(self, int64_t terms, int64_t i, int64_t j, int64_t tau) noexcept nogil:
+        # False only if no sum of that many roots, at that place, can replace the best.
+        cdef int64_t key[3]
+        if not self.found:
+            return True
+        if self.best.size == 1 and terms == self.best.weight[0]:
+            return self.precedes(i, j, tau, key)
+        return terms >= self.best.modulus - self.best.error
+
+    cdef int offer(self, int64_t i, int64_t j, int64_t tau) except -1 nogil:
+        # Judge the running sum, whose weights are positive, and empty it.
+        cdef int64_t key[3]
+        cdef int64_t k, count = 0
+        cdef double re = 0, im = 0
+        cdef Terms* terms = &self.offered
+        self.collect(terms)
+        for k in range(terms.size):
+            re += terms.weight[k] * self.roots[2 * terms.exponent[k]]
+            im += terms.weight[k] * self.roots[2 * terms.exponent[k] + 1]
+            count += terms.weight[k]
+        terms.re, terms.im, terms.modulus = re, im, sqrt(re * re + im * im)
+        terms.error = 2.3e-16 * (terms.size + 8) * count
+        tick(&self.spent, 64 + 8 * terms.size)
+        cdef int order = self.compare() if self.found else 1
+        if order < 0:
+            return 0
+        if self.precedes(i, j, tau, key) or order > 0:
+            memcpy(self.key, key, sizeof(key))
+        if order > 0 or terms.size < self.best.size:
+            self.best, self.offered = self.offered, self.best
+            self.found, self.best_is_zero = True, False
+            if self.best.modulus <= self.best.error:
+                for k in range(self.best.size):
+                    add_term(&self.total, self.best.exponent[k], self.best.weight[k])
+                self.best_is_zero = self.vanishes()
+        return 0
+
+    def verdict(self):
+        """(exponents, weights, witness) of the largest sum, or None if all were zero."""
+        if not self.found or self.best_is_zero:
+            return None
+        return (*as_arrays(&self.best), (self.key[0], self.key[1], self.key[2]))

@@ -1,0 +1,71 @@
+"""The transforms of spreading, and the step between them. Complex numbers are pairs of reals."""
+
+import numpy as np
+
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+from qcss._native.common cimport phase_t, tick
+from qcss._native.transforms cimport (
+    aligned,
+    qcss_choose_dense,
+    qcss_dense,
+    qcss_make_plan,
+    qcss_plan,
+    qcss_tiler,
+)
+
+cdef const qcss_dense* DENSE = qcss_choose_dense()
+
+ctypedef fused real_t:
+    float
+    double
+
+
+def dft(const real_t[:, :, ::1] x not None, bint inverse, real_t[:, :, ::1] out not None):
+    """The unscaled DFT along the middle axis, whose length is a product of 2, 3 and 5."""
+    cdef const qcss_tiler* tiler = &DENSE.precision[real_t is double]
+    cdef qcss_plan plan
+    cdef int64_t size = x.shape[1], inner = x.shape[2] // 2, lanes = tiler.lanes
+    cdef int64_t i = 0, t, spent = 0, scratch = 16 * lanes * size
+    cdef uint8_t[::1] memory = np.empty(64 + scratch + 20 * size, np.uint8)
+    cdef char* work = aligned(&memory[0])
+    plan.size, plan.twiddles = size, work + scratch
+    plan.slot = <int32_t*>(work + scratch + 16 * size)
+    with nogil:
+        qcss_make_plan(&plan, real_t is double, <double*>work)
+        while i < x.shape[0]:
+            if inner == 1:
+                t = min(lanes, x.shape[0] - i)
+                tiler.dft(&plan, &x[i, 0, 0], &out[i, 0, 0], t, size, 1, inverse, work)
+                i += lanes
+            else:
+                for t in range((inner + lanes - 1) // lanes):
+                    tiler.dft(
+                        &plan, &x[i, 0, 2 * t * lanes], &out[i, 0, 2 * t * lanes],
+                        inner - t * lanes, 1, inner, inverse, work,
+                    )
+                i += 1
+            tick(&spent, 16 * size * max(inner, lanes))
+
+
+def scatter(
+    const real_t[:, :, ::1] values not None,
+    const phase_t[:, ::1] columns not None,
+    real_t[:, :, ::1] out not None,
+):
+    """out[b, columns[k, t], t] += values[b, k, t]."""
+    cdef int64_t b, k, t, n = columns.shape[1], spent = 0
+    cdef const real_t* line
+    cdef const phase_t* row
+    cdef real_t* block
+    cdef real_t* to
+    cdef real_t re, im
+    with nogil:
+        for b in range(values.shape[0]):
+            for k in range(columns.shape[0]):
+                line, row, block = &values[b, k, 0], &columns[k, 0], &out[b, 0, 0]
+                for t in range(n):
+                    to = block + 2 * (row[t] * n + t)
+                    re, im = to[0] + line[2 * t], to[1] + line[2 * t + 1]
+                    to[0], to[1] = re, im
+                tick(&spent, 8 * n)

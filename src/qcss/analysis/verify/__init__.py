@@ -1,0 +1,132 @@
+"""`verify`, and the way that a call takes. Data flows down this list and never back.
+
+    subject.py      the set, in the units in which the methods work
+    methods.py      chooses one of these, each of which is `run(task) -> Findings`:
+        by_structure.py   where columns of one dictionary meet
+        by_histogram.py   every correlation in integers
+        by_transform.py   estimates.py in floating point, candidates.py, then ties.py exactly
+    summary.py      from the findings to the report
+    profiles.py, zero_zone.py   what the report has only on request
+
+The methods share blocks.py and executors.py for running jobs, peak.py and exact_sums.py for
+comparing results, and costs.py for every number that was fitted.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from qcss import _validate as check
+from qcss._parallel import thread_count
+from qcss.analysis.report import Report
+from qcss.analysis.shifts import Shifts, wrap_of
+from qcss.analysis.verify import methods, profiles, summary
+from qcss.analysis.verify.estimates import tolerance_of
+from qcss.analysis.verify.executors import check_executor
+from qcss.analysis.verify.methods import METHODS
+from qcss.analysis.verify.subject import Subject
+from qcss.analysis.verify.task import Resources, Task
+from qcss.analysis.verify.zero_zone import widest
+from qcss.sets.sequence_set import Code, SequenceSet, selection_of
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+__all__ = ["METHODS", "verify"]
+
+
+def verify(
+    s: SequenceSet | Code | ArrayLike,
+    periodic: bool = False,
+    zone: int | None = None,
+    method: str = "auto",
+    workers: int | None = None,
+    executor: Executor | Any = None,
+    progress: bool = False,
+    *,
+    max_delta: float | None = None,
+    zero_zone: bool = False,
+    pair_peaks: bool = False,
+    shift_peaks: bool = False,
+    flock: int | None = None,
+) -> Report:
+    """Compute delta_max, the largest correlation of a set. Integer phases give an exact result.
+
+    Every pair of codes counts at every shift, except a code with itself at shift 0.
+
+    Parameters
+    ----------
+    s : SequenceSet, Code or array_like
+        The codes. An array holds chips, in shape (K, M, N); one sequence may be 1-D.
+    periodic : bool, default False
+        Use periodic correlation in place of aperiodic.
+    zone : int, optional
+        Examine only the shifts with |tau| < zone.
+    method : {"auto", "structure", "direct", "dense"}, default "auto"
+        How to compute. All give the same result, and "auto" takes the quickest.
+    workers : int, optional
+        The number of threads. By default, all the processors that this process may use.
+    executor : Executor or distributed.Client, optional
+        Where to run the methods "dense" and "direct".
+    progress : bool, default False
+        Show a progress bar if the work lasts.
+    max_delta : float, optional
+        Allow the work to stop at the first correlation above this.
+    zero_zone, pair_peaks, shift_peaks : bool, default False
+        Also compute the report's attributes of these names.
+    flock : int, optional
+        With a 2-D array that has a sequence in each row, the number of sequences in a code.
+
+    Returns
+    -------
+    Report
+        The peak, where it is, and how it compares with the lower bound.
+
+    Raises
+    ------
+    ValueError
+        If the set is empty, an array could be phases as well as chips, or the method needs
+        phases that the set does not have.
+    TooLargeError
+        If the method needs an array that would not fit in memory.
+
+    Examples
+    --------
+    >>> report = qcss.verify(qcss.florentine_qcss(10))
+    >>> report.delta_max, report.exact, round(report.rho, 4), report.witness
+    (10.0, True, 1.2551, (0, 10, -5))
+    """
+    began = time.perf_counter()
+    wrap = wrap_of(periodic)
+    zone = None if zone is None else check.integer("zone", zone, 1)
+    limit = math.inf if max_delta is None else check.non_negative("max_delta", max_delta)
+    zero_zone = check.flag("zero_zone", zero_zone)
+    pair_peaks = check.flag("pair_peaks", pair_peaks)
+    shift_peaks = check.flag("shift_peaks", shift_peaks)
+    check.choice("method", method, METHODS)
+    thread_count(workers)
+    check_executor(executor)
+    resources = Resources(workers, executor, check.flag("progress", progress))
+
+    subject = Subject(selection_of(s, flock))
+    shifts = Shifts.of(subject.shape[2], wrap, zone)
+    own_limit = subject.in_own_units(limit) + tolerance_of(subject, shifts)
+    task = Task(subject, shifts, own_limit, resources)
+    # These go first, so that a matrix that is too large is refused before any work.
+    extras = profiles.compute(task, with_pairs=pair_peaks, with_shifts=shift_peaks)
+    method = methods.choose(subject, shifts, method)
+    fields = summary.fields_of(task, method, methods.RUN[method](task))
+    if zero_zone:
+        known_clear = shifts.ahead if fields["is_perfect"] else 0
+        fields["zero_zone"] = widest(methods.RUN[method], task, known_clear)
+    return Report(
+        **fields,
+        zone=zone,
+        pair_peaks=extras.by_pair,
+        shift_peaks=extras.by_shift,
+        seconds=time.perf_counter() - began,
+    )

@@ -1,0 +1,132 @@
+"""Every fitted constant and threshold of verifying. They decide speed, and never a result.
+
+Times are nanoseconds on one core with AVX2. `tools/fit_costs.py` prints the measured time of each
+engine beside the time that the functions here predict. `benchmarks/bench_verify.py` shows the
+effect of the thresholds.
+"""
+
+from __future__ import annotations
+
+import math
+
+from qcss import _core
+from qcss._parallel import ceil_div
+from qcss.analysis.shifts import Shifts
+
+# How many times slower the vector loops are on this processor.
+SLOWDOWN = 1 if _core.SIMD == "avx2" else 3
+
+# Nanoseconds.
+HISTOGRAM_VALUE_NS = 70  # to judge one correlation, besides the next two
+HISTOGRAM_CHIP_NS = 1.1  # for each pair of chips
+HISTOGRAM_BIN_NS = 4  # for each phase difference that occurs
+TILE_PAIR_NS = 3  # for each pair of codes, besides the next two
+TILE_PRODUCT_NS = 0.12  # for each frequency of each sequence
+TILE_BUTTERFLY_NS = 0.13  # for each point of each level of a transform
+BITS_PAIR_NS = 4  # for each pair of codes, besides the next two
+BITS_SHIFT_NS = 0.5  # for each shift
+BITS_WORD_NS = 0.11  # for each pair of 32-bit words
+LONE_PAIR_NS = 15_000  # for a pair that is correlated by itself, besides the next
+LONE_BUTTERFLY_NS = 0.9  # for each chip at each level of a transform
+STRUCTURE_MEETING_NS = 8  # for each meeting of two codes, when shifts have several
+STRUCTURE_PRODUCT_NS = 4  # for each term of the dictionary's Gram matrix
+STRUCTURE_ALLOWANCE_NS = 1e6  # a dictionary that costs less is always worth a try
+TRANSFORM_SETUP_NS = 5e5  # what the transform method costs before any pair
+WORTH_SHARING_NS = 2e6  # less work than this stays in one job
+WORTH_THREADS_NS = 5e6  # less work on candidates than this stays on one thread
+WORTH_PROVING_TOGETHER_NS = 1e5  # fewer ties than take this long are judged one by one
+TRANSFORM_JOB_NS = 1e8  # the longest that a job should keep Ctrl-C waiting
+HISTOGRAM_JOB_NS = 5e7
+STORED_POWER_NS = 3  # to store and compare one |R|^2
+STORING_SLOWDOWN = 1.5  # of a tile that stores every |R|^2
+PAIRS_A_TRANSFORM = 12  # pairs that cost as much as transforming one code
+
+# Pairs of columns, which are the structure method's unit of work.
+STRUCTURE_WORTH_SHARING = 1e6
+STRUCTURE_JOB = 3e7
+STRUCTURE_MOST_JOBS = 512
+
+# Shares, from 0 to 1.
+LEAST_DICTIONARY_SHARE = 0.6  # of sampled columns, for a structure to be worth looking for
+LEAST_REGULAR_SHARE = 0.5  # of codes, for a structure to be worth using
+LARGEST_SINGLE_ERROR = 0.01  # of the energy; above it single precision rules out too little
+LARGEST_HOPELESS_ERROR = 1e-3  # of the peak; below it a crowd is one of ties, and not of noise
+# A row whose columns meet its own at most this many times N is nearly a permutation.
+FEW_MEETINGS = 3
+
+# Points of a transform. Past these, a group's transforms leave the caches or delay Ctrl-C.
+LONGEST_TILE = 1 << 18
+LARGEST_TILE = 1 << 22  # over all sequences of a code
+
+# Codes.
+MOST_IN_A_BLOCK = 512
+USUAL_IN_A_BLOCK = 32  # which a block keeps even if its jobs then last long
+LEAST_IN_A_BLOCK = 8
+BLOCK_MULTIPLE = 16  # the most that a kernel takes at once
+MANY_CODES = 256  # from here on, four blocks a side are worth their transforms, and a trial too
+TRIAL_CODES = 8  # that show whether single precision will do
+FEW_CANDIDATES = 8  # pairs, which are always recomputed one by one
+
+# Bytes of one block's spectra.
+CACHED_SPECTRA_BYTES = 1 << 23
+MOST_SPECTRA_BYTES = 1 << 28
+
+POWERS_AT_ONCE = 1 << 20  # values of |R|^2 that are held together
+
+
+def histogram_value_ns(flock: int, overlap: float, q: int) -> float:
+    """To judge one correlation in integers."""
+    terms = flock * overlap
+    return HISTOGRAM_VALUE_NS + HISTOGRAM_CHIP_NS * terms + HISTOGRAM_BIN_NS * min(q, terms)
+
+
+def histogram_pair_ns(shifts: Shifts, flock: int, q: int) -> float:
+    return shifts.size * histogram_value_ns(flock, shifts.mean_overlap, q)
+
+
+def bits_pair_ns(shifts: Shifts, flock: int, q: int) -> float:
+    words = ceil_div(flock, 32) * shifts.mean_overlap * (1 if q == 2 else 4)
+    return BITS_PAIR_NS + SLOWDOWN**2 * shifts.size * (BITS_WORD_NS * words + BITS_SHIFT_NS)
+
+
+def lone_pair_ns(flock: int, n: int) -> float:
+    return LONE_PAIR_NS + SLOWDOWN * (flock + 2) * n * LONE_BUTTERFLY_NS * math.log2(4 * n)
+
+
+def tile_pair_ns(size: int, flock: int, *, is_double: bool, is_real: bool) -> float:
+    time = SLOWDOWN * size * (TILE_PRODUCT_NS * flock + TILE_BUTTERFLY_NS * math.log2(2 * size))
+    if is_double:
+        time *= 2
+    if is_real:
+        time /= 2
+    return TILE_PAIR_NS + time
+
+
+def transform_block_size(count: int, pair_ns: float, spectra_bytes: int) -> int:
+    """Codes in a block. It depends on the problem alone, so that every run makes the same jobs."""
+    # Large blocks spread the cost of their transforms, but several are needed to share the work.
+    if count * count * pair_ns < WORTH_SHARING_NS:
+        for_sharing = count
+    else:
+        for_sharing = ceil_div(count, 2 if count < MANY_CODES else 4)
+    for_ctrl_c = max(USUAL_IN_A_BLOCK, math.isqrt(int(TRANSFORM_JOB_NS / pair_ns)))
+    for_memory = max(
+        LEAST_IN_A_BLOCK,
+        min(USUAL_IN_A_BLOCK, MOST_SPECTRA_BYTES // spectra_bytes),
+        CACHED_SPECTRA_BYTES // spectra_bytes,
+    )
+    blocks = ceil_div(count, min(MOST_IN_A_BLOCK, for_sharing, for_ctrl_c, for_memory))
+    size = ceil_div(count, blocks)
+    return ceil_div(size, BLOCK_MULTIPLE) * BLOCK_MULTIPLE if size > LEAST_IN_A_BLOCK else size
+
+
+def histogram_block_size(count: int, pair_ns: float) -> int:
+    if count * count * pair_ns < WORTH_SHARING_NS:
+        return count
+    return min(ceil_div(count, 4), 1 + math.isqrt(int(HISTOGRAM_JOB_NS / pair_ns)))
+
+
+def structure_jobs(column_pairs: float) -> int:
+    if column_pairs < STRUCTURE_WORTH_SHARING:
+        return 1
+    return min(STRUCTURE_MOST_JOBS, max(4, int(column_pairs / STRUCTURE_JOB)))

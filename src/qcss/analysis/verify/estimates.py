@@ -1,0 +1,163 @@
+"""Floating-point correlations of blocks of codes, each with a proven bound on its error."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcss import _core
+from qcss._lazy import lazy_property
+from qcss._native import bit_peaks, transform_peaks
+from qcss._parallel import checkpoint
+from qcss.analysis.shifts import Shifts
+from qcss.analysis.verify import costs
+from qcss.analysis.verify.blocks import Block, Pairs, all_pairs
+from qcss.analysis.verify.subject import Subject
+
+# Tiles of transforms in single or double precision; counting bits; or one pair at a time.
+Engine = Literal["single", "double", "bits", "pairs"]
+Floats = NDArray[np.float64]
+_MOST_BITS = 1 << 15  # chips in a code, for |R|^2 to fit the kernel's integers
+
+
+class Transform(NamedTuple):
+    """What the transform kernel needs to know. The type of `roots` sets its precision."""
+
+    size: int
+    roots: NDArray[Any]
+    is_real: bool
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """How to compute |R|^2. `q` is 0 for chips; `unit` multiplies all phases."""
+
+    shifts: Shifts
+    flock: int
+    q: int
+    energy: float  # of the strongest code
+    is_real: bool
+    engine: Engine = "single"
+    unit: int = 1
+
+    @classmethod
+    def of(cls, subject: Subject, shifts: Shifts) -> Estimator:
+        """The quickest for the subject's arrays."""
+        count, flock, _ = subject.shape
+        arrays = subject.arrays
+        return cls(shifts, flock, arrays.q, arrays.energy, arrays.is_real).quickest(count)
+
+    def quickest(self, count: int) -> Estimator:
+        """The same with the engine that suits so many codes."""
+        is_too_long = self.size > costs.LONGEST_TILE or self.size * self.flock > costs.LARGEST_TILE
+        if count <= 2 or is_too_long:
+            return self.using("pairs")
+        if self.error > costs.LARGEST_SINGLE_ERROR * self.energy:
+            return self.using("double")
+        if self.q in (2, 4) and self.energy <= _MOST_BITS:
+            return min(self, self.using("bits"), key=lambda each: each.pair_ns)
+        return self
+
+    def using(self, engine: Engine, unit: int = 1) -> Estimator:
+        return dataclasses.replace(self, engine=engine, unit=unit)
+
+    @property
+    def precise(self) -> Estimator:
+        """The same in double precision."""
+        return self if self.engine == "pairs" else self.using("double")
+
+    @lazy_property
+    def size(self) -> int:
+        """The length of the transforms."""
+        n = self.shifts.n
+        if not self.shifts.wrap:
+            return transform_peaks.smooth_size(n + self.shifts.ahead - 1)
+        return n if transform_peaks.smooth_size(n) == n else transform_peaks.smooth_size(2 * n - 1)
+
+    @lazy_property
+    def error(self) -> float:
+        """A bound on the error of |R|; docs/verification.md derives it."""
+        if self.engine == "bits":
+            return 0.0
+        epsilon = 2.0**-24 if self.engine == "single" else 2.0**-53
+        roundings = (36 * math.log2(4 * self.shifts.n) + 3 * self.flock + 24) * epsilon
+        if roundings >= 0.5:
+            return math.inf
+        error = self.energy * roundings / (1 - roundings)
+        if self.is_real:
+            error *= 1.5  # two codes in one lane have sqrt(2) times the norm
+        if self.shifts.wrap:
+            error *= 2  # folding adds two errors
+        return error
+
+    @property
+    def pair_ns(self) -> float:
+        if self.engine == "bits":
+            return costs.bits_pair_ns(self.shifts, self.flock, self.q)
+        if self.engine == "pairs":
+            return costs.lone_pair_ns(self.flock, self.shifts.n)
+        is_double = self.engine == "double"
+        return costs.tile_pair_ns(self.size, self.flock, is_double=is_double, is_real=self.is_real)
+
+    def near(self, top: float) -> float:
+        """The least estimate of |R|^2 that may belong to the peak, if `top` is the largest |R|."""
+        return max(0.0, top - 2 * self.error) ** 2 * (1 - 1e-15)
+
+    def are_all_equal_near(self, top: float) -> bool:
+        """Whether the alphabet spaces moduli so widely that all those near `top` must be equal."""
+        if self.q in (1, 2):
+            return 4 * self.error < 1
+        return self.q in (3, 4, 6) and 4 * self.error * max(1, 2 * (top + self.error)) < 1
+
+    def roots(self) -> NDArray[np.complex128]:
+        roots = _core.roots(max(self.q, 1))
+        if self.unit == 1:
+            return roots
+        return roots[np.arange(self.q, dtype=np.int64) * self.unit % self.q]
+
+    def pair_powers(self, left: Block, right: Block, pairs: Pairs) -> Floats:
+        """|R|^2 in double precision for some pairs, as (pairs, shifts)."""
+        roots = self.roots() if self.q else None
+        out = np.empty((pairs.size, self.shifts.size))
+        for powers, i, j in zip(out, pairs.rows.tolist(), pairs.columns.tolist()):
+            checkpoint()
+            operands = _core.Operand(left.data[i], roots), _core.Operand(right.data[j], roots)
+            aperiodic = _core.correlate(*operands)
+            assert aperiodic is not None, "the chips have been scaled, so nothing overflows"
+            r = self.shifts.from_aperiodic(aperiodic)
+            np.add(r.real**2, r.imag**2, out=powers)
+            if left.ids[i] == right.ids[j]:
+                powers[self.shifts.behind] = 0
+        return out
+
+    def peaks(self, left: Block, right: Block, powers: Floats | None = None) -> Floats:
+        """The largest |R|^2 of each pair, and -1 below the diagonal of a block against itself.
+
+        The transform engines also fill `powers`, of shape (left, right, shifts).
+        """
+        peaks = np.empty((len(left.ids), len(right.ids)))
+        if self.engine == "bits":
+            bit_peaks.fill(left, right, self.shifts, self.q, peaks)
+        elif self.engine == "pairs":
+            for i, j in zip(*all_pairs(left, right, with_autos=True)):
+                peaks[i, j] = self.pair_powers(left, right, Pairs(i[None], j[None])).max()
+        else:
+            roots = self.roots().astype(np.complex128 if self.engine == "double" else np.complex64)
+            transform = Transform(self.size, roots, self.is_real)
+            transform_peaks.fill(left, right, self.shifts, transform, peaks, powers)
+        if left.is_same(right):
+            peaks[np.tri(len(peaks), k=-1, dtype=np.bool_)] = -1
+        return peaks
+
+
+def tolerance_of(subject: Subject, shifts: Shifts) -> float:
+    """In the subject's own units: our rounding, and that of the chips as they were given."""
+    if subject.q:
+        return 0.0
+    given = 4 * subject.codes.source.relative_error() * subject.arrays.energy
+    return 3 * Estimator.of(subject, shifts).precise.error + given

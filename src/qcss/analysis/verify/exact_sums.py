@@ -1,0 +1,108 @@
+"""Sums of roots of unity in Python's integers, for what doubles cannot resolve."""
+
+from __future__ import annotations
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcss._numbers import prime_factors
+from qcss._parallel import checkpoint
+
+# A complex number times 2^bits, as its real and imaginary parts.
+Fixed = tuple[int, int]
+_GUARD = 96  # bits that absorb every rounding in `scaled_modulus`
+
+
+class Terms(NamedTuple):
+    """The sum of weights[k] exp(2 pi i exponents[k] / q), with positive weights."""
+
+    exponents: NDArray[np.int64]
+    weights: NDArray[np.int64]
+    q: int
+
+    def in_alphabet(self, q: int) -> Terms:
+        """The same sum in a multiple of its alphabet."""
+        return Terms(self.exponents * (q // self.q), self.weights, q)
+
+
+def first_root(q: int, bits: int) -> Fixed:
+    """exp(2 pi i / q) in fixed point, by Newton's method on z^q = 1."""
+    one = 1 << bits
+    re, im = (int(f(math.tau / q) * 2.0**60) << (bits - 60) for f in (math.cos, math.sin))
+    root = (re, im)
+    # At least 28 bits are good beyond those that q costs, and each step doubles them.
+    for _ in range((bits // 28).bit_length()):
+        re, im = power(root, q, bits)
+        root = times(root, (one - (re - one) // q, -(im // q)), bits)
+    return root
+
+
+def times(a: Fixed, b: Fixed, bits: int) -> Fixed:
+    return (a[0] * b[0] - a[1] * b[1]) >> bits, (a[0] * b[1] + a[1] * b[0]) >> bits
+
+
+def power(z: Fixed, exponent: int, bits: int) -> Fixed:
+    result = (1 << bits, 0)
+    while exponent:
+        if exponent & 1:
+            result = times(result, z, bits)
+        z, exponent = times(z, z, bits), exponent >> 1
+    return result
+
+
+def scaled_modulus(terms: Terms, bits: int) -> int:
+    """The sum's modulus times 2^bits, to within 2."""
+    work = bits + _GUARD
+    root = first_root(terms.q, work)
+    step = functools.cache(lambda gap: power(root, gap, work))
+    # Walk round the circle, from each root of the sum to the next.
+    z, reached = (1 << work, 0), 0
+    re = im = 0
+    for exponent, weight in sorted(zip(terms.exponents.tolist(), terms.weights.tolist())):
+        z, reached = times(z, step(exponent - reached), work), exponent
+        re, im = re + weight * z[0], im + weight * z[1]
+    return math.isqrt(re * re + im * im) >> _GUARD
+
+
+def rounded_modulus(terms: Terms) -> float:
+    """The modulus of a sum that is not zero, rounded once from 128 good bits."""
+    if len(terms.weights) == 1:
+        return float(terms.weights[0])
+    bits = 160
+    while (scaled := scaled_modulus(terms, bits)) < 1 << 128:
+        bits *= 2
+    return max(scaled / (1 << bits), math.ulp(0.0))
+
+
+def _squared_modulus(terms: Terms) -> NDArray[np.int64]:
+    """The weights of the sum times its conjugate, by exponent."""
+    weights = np.zeros(terms.q, np.int64)
+    for exponent, weight in zip(terms.exponents, terms.weights):
+        checkpoint()
+        weights[(exponent - terms.exponents) % terms.q] += weight * terms.weights
+    return weights
+
+
+def _roughly(terms: Terms) -> float:
+    return float(abs(np.sum(terms.weights * np.exp(2j * np.pi / terms.q * terms.exponents))))
+
+
+def compare(a: Terms, b: Terms) -> int:
+    """The sign of |a| - |b|."""
+    gap = _roughly(a) - _roughly(b)
+    if abs(gap) > 1e-12 * (a.weights.sum() + b.weights.sum()):
+        return 1 if gap > 0 else -1
+    q = math.lcm(a.q, b.q)
+    difference = _squared_modulus(a.in_alphabet(q)) - _squared_modulus(b.in_alphabet(q))
+    for prime in prime_factors(q):
+        difference = difference - np.roll(difference, q // prime)
+    if not difference.any():
+        return 0
+    bits = 128
+    while abs(gap := scaled_modulus(a, bits) - scaled_modulus(b, bits)) <= 4:
+        bits *= 2
+    return 1 if gap > 0 else -1

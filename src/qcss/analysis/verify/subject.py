@@ -1,0 +1,121 @@
+"""The set that is being verified, in the units in which the methods work."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcss._lazy import lazy_property
+from qcss._parallel import spans
+from qcss._validate import unsigned_type
+from qcss.sets.selection import Selection
+from qcss.sets.structure import Structure
+
+_VALUES_AT_ONCE = 1 << 22
+
+
+class Arrays(NamedTuple):
+    """All the codes: phases modulo q, or chips of about modulus 1 if q is 0."""
+
+    data: NDArray[Any]
+    q: int
+    is_real: bool
+    energy: float  # of the strongest code
+    exponent: int = 0  # the chips' correlations times 2^exponent are those of the set
+    has_equal_energies: bool = True
+    has_constant_modulus: bool = True
+
+
+def _common_factor(phases: NDArray[Any], q: int) -> int:
+    """The largest number that divides q and every phase."""
+    flat = phases.reshape(-1)
+    common = q
+    # The first few nearly always settle it.
+    for part in (slice(256), *spans(len(flat), _VALUES_AT_ONCE)):
+        common = math.gcd(common, *np.flatnonzero(np.bincount(flat[part])).tolist())
+        if common == 1:
+            break
+    return common
+
+
+def _in_least_alphabet(phases: NDArray[Any], q: int) -> Arrays:
+    common = _common_factor(phases, q)
+    # Phases that are all zero have q itself in common, which their type may not hold.
+    if 1 < common < q:
+        phases = phases // common
+    q //= common
+    data = phases.astype(unsigned_type(q), copy=False)
+    return Arrays(data, q, is_real=q <= 2, energy=float(phases[0].size))
+
+
+def _scaled_near_one(chips: NDArray[np.complex128], epsilon: float) -> Arrays:
+    count, size = len(chips), chips[0].size
+    parts = chips.view(np.float64).reshape(count, -1)
+    # Scaling by a power of two is exact, and keeps squares clear of overflow and underflow.
+    _, shift = math.frexp(max(parts.max(), -parts.min()))
+    if abs(shift) > 1:
+        with np.errstate(under="ignore"):
+            np.ldexp(parts, -shift, out=parts)
+    else:
+        shift = 0
+    energies = np.einsum("ij,ij->i", parts, parts)
+    energy = float(energies.max())
+    least_equal = energy * (1 - max(8 * epsilon, 1e-12))
+    weakest = min(np.abs(chips[part]).min() for part in spans(count, _VALUES_AT_ONCE // 64 // size))
+    return Arrays(
+        chips,
+        q=0,
+        is_real=not chips.imag.any(),
+        energy=energy,
+        exponent=2 * shift,
+        has_equal_energies=bool(0 < least_equal <= energies.min()),
+        has_constant_modulus=bool(weakest**2 * size >= least_equal),
+    )
+
+
+class Subject:
+    """Roots of unity times a scale are verified as the roots, and other chips scaled near 1."""
+
+    def __init__(self, given: Selection) -> None:
+        self.given = given
+        self.codes, self.scale = given, None
+        if scaled := given.source.scaled():
+            self.codes, self.scale = Selection(scaled.unit, given.numbers), scaled.scale
+        self.shape, self.q = given.shape, self.codes.q
+
+    @lazy_property
+    def arrays(self) -> Arrays:
+        """Made only for methods that need them, as a lazy set's may not fit in memory."""
+        if self.q is None:
+            return _scaled_near_one(self.codes.chips(), self.codes.source.relative_error())
+        return _in_least_alphabet(self.codes.phases(), self.q)
+
+    @lazy_property
+    def structure(self) -> Structure | None:
+        return self.codes.source.structure(self.codes.numbers)
+
+    @property
+    def scale_error(self) -> float:
+        """The relative error of every correlation that comes of rounding the scale."""
+        return 4 * self.given.source.relative_error() + 2.0**-49 if self.scale else 0.0
+
+    def in_own_units(self, limit: float) -> float:
+        """A limit on the set's correlations, as one on those that the methods compute."""
+        if self.scale:
+            return limit / self.scale**2 * (1 + 2 * self.scale_error)
+        if self.q:
+            return limit
+        with np.errstate(over="ignore", under="ignore"):
+            return float(np.ldexp(limit, -self.arrays.exponent))
+
+    def in_given_units(self, values: Any) -> Any:
+        """The inverse of `in_own_units`, for a float or an array."""
+        if self.scale:
+            return values * self.scale**2
+        if self.q:
+            return values
+        with np.errstate(over="ignore", under="ignore"):
+            return np.ldexp(values, self.arrays.exponent)

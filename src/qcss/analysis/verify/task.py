@@ -1,0 +1,29 @@
+"""What a method is asked."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcss.analysis.shifts import Shifts
+from qcss.analysis.verify.subject import Subject
+
+
+class Resources(NamedTuple):
+    """The user's say in how work is run."""
+
+    workers: int | None = None
+    executor: Any = None
+    progress: bool = False
+
+
+class Task(NamedTuple):
+    subject: Subject
+    shifts: Shifts
+    # A method may stop at the first correlation above this, in the subject's own units.
+    limit: float
+    resources: Resources
+    # If given, only pairs with one of these codes count.
+    focus: NDArray[np.int64] | None = None

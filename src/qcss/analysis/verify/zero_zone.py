@@ -1,0 +1,29 @@
+"""The widest zone of shifts without a correlation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from qcss.analysis.shifts import Shifts
+from qcss.analysis.verify.estimates import tolerance_of
+from qcss.analysis.verify.peak import Findings
+from qcss.analysis.verify.task import Task
+
+
+def widest(run: Callable[[Task], Findings], task: Task, known_clear: int) -> int:
+    """Bisection from a zone that is known to be clear. Each witness found lowers the ceiling."""
+    n = task.shifts.n
+    clear, ceiling = known_clear, n
+    # Most sets fail at once, and most others are clear throughout, so those are tried first.
+    zone = first = clear + 1
+    while clear < ceiling:
+        shifts = Shifts.of(n, task.shifts.wrap, zone)
+        tolerance = tolerance_of(task.subject, shifts)
+        peak = run(task._replace(shifts=shifts, limit=tolerance)).peak
+        if peak and peak.modulus > tolerance:
+            _, _, tau = peak.witness
+            ceiling = shifts.distance(tau)
+        else:
+            clear = zone
+        zone = ceiling if zone == first else (clear + ceiling + 1) // 2
+    return clear

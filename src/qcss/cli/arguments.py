@@ -1,0 +1,113 @@
+"""Options that several commands have in common, and what they become in Python."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from typing import Any
+
+from qcss.io import atomic, formats, reading
+from qcss.rectangles.construct import METHODS
+
+Parser = argparse.ArgumentParser
+Options = argparse.Namespace
+
+
+def flag(name: str) -> str:
+    """The flag of a Python parameter."""
+    return "--" + name.replace("_", "-")
+
+
+def given_once(options: Options, name: str) -> int:
+    """A number that may come by position or by its flag, which is stored as `name`_flag."""
+    given = [getattr(options, key) for key in (name, f"{name}_flag")]
+    numbers = [number for number in given if number is not None]
+    if len(numbers) != 1:
+        raise ValueError(f"give the number of {name} once")
+    return int(numbers[0])
+
+
+def add_json(parser: Parser) -> None:
+    parser.add_argument("--json", action="store_true", help="print strict JSON")
+
+
+def add_method(parser: Parser) -> None:
+    text = "the rectangle: paper (default), best, or one construction's name"
+    parser.add_argument("--method", choices=METHODS, metavar="METHOD", help=text)
+
+
+def add_running(parser: Parser) -> None:
+    parser.add_argument("--workers", type=int, help="threads; default: all that may run")
+    parser.add_argument(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        default=sys.stderr.isatty(),
+        help="a progress bar on long work; default: on a terminal",
+    )
+
+
+def add_output(parser: Parser) -> None:
+    parser.add_argument("-o", "--output", metavar="FILE", help="save it; - is standard output")
+    add_saving(parser)
+
+
+def add_saving(parser: Parser) -> None:
+    parser.add_argument(
+        "--format", choices=formats.WRITABLE, help="default: the output's extension"
+    )
+    parser.add_argument("--name", help="the prefix of a C header's identifiers")
+    text = "text without comments and blank lines, for csvread and dlmread"
+    parser.add_argument("--bare", action="store_true", help=text)
+
+
+def add_what_to_write(parser: Parser) -> None:
+    group = parser.add_mutually_exclusive_group()
+    for kind, note in (("phases", " (the default, where there are any)"), ("chips", "")):
+        text = f"write {kind}{note}"
+        group.add_argument(f"--{kind}", dest="write", action="store_const", const=kind, help=text)
+
+
+def saving_options(options: Options) -> dict[str, Any]:
+    return {"format": options.format, "name": options.name, "bare": options.bare}
+
+
+def check_output(options: Options) -> None:
+    """Refuse an output that cannot be written before any work is spent on it."""
+    if options.output:
+        formats.for_writing(options.output, options.format)
+        atomic.check_place(options.output)
+
+
+def add_reading(parser: Parser) -> None:
+    group = parser.add_argument_group("what a file may leave open")
+    group.add_argument("--q", type=int, help="the alphabet of phases; also snaps rounded chips")
+    group.add_argument("--flock", type=int, metavar="M", help="sequences in a code")
+    text = "where the sequences are: rows, columns, or an axis order such as MNK"
+    group.add_argument("--layout", choices=reading.LAYOUTS, metavar="LAYOUT", help=text)
+    text = "one of several arrays, such as results.codes; repeat it to join arrays"
+    group.add_argument("--variable", metavar="NAME", action="append", help=text)
+    group.add_argument("--values", choices=reading.VALUES, help="what the numbers are")
+    text = "chips in a sequence: cuts a stream, and drops the padding of hexadecimal codes"
+    group.add_argument("--length", type=int, metavar="N", help=text)
+    for what in ("rows", "columns"):
+        text = f"leading {what} that are no data, labels included; 0 for none"
+        group.add_argument(f"--skip-{what}", type=int, metavar="COUNT", help=text)
+    text = "exit 2 rather than assume anything that changes the answer"
+    group.add_argument("--strict", action="store_true", help=text)
+
+
+def add_join(parser: Parser) -> None:
+    text = "take the files' sequences, in order, as one set"
+    parser.add_argument("--join", action="store_true", help=text)
+
+
+def reading_options(options: Options) -> dict[str, Any]:
+    names = ("q", "flock", "layout", "variable", "values", "length", "skip_rows", "skip_columns")
+    return {name: getattr(options, name) for name in (*names, "strict")}
+
+
+def one_variable(options: Options) -> str | None:
+    """The --variable of a rectangle, which cannot be joined from several."""
+    if options.variable and len(options.variable) > 1:
+        raise ValueError("a rectangle comes from one --variable")
+    return str(options.variable[0]) if options.variable else None

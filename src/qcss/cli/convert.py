@@ -1,0 +1,36 @@
+"""Write a set or a rectangle in another format."""
+
+from __future__ import annotations
+
+from qcss.cli import arguments, messages
+from qcss.cli.arguments import Options, Parser
+from qcss.io import files, reading
+from qcss.rectangles.rectangle import Rectangle
+from qcss.sets.sequence_set import SequenceSet
+
+EXAMPLE = "qcss convert codes.npz codes.json --chips"
+
+
+def add_arguments(parser: Parser) -> None:
+    parser.add_argument("inputs", metavar="IN", nargs="+", help="- is standard input")
+    parser.add_argument("output", metavar="OUT", help="- is standard output")
+    parser.add_argument("--rectangle", action="store_true", help="the input is a rectangle")
+    arguments.add_reading(parser)
+    arguments.add_join(parser)
+    arguments.add_saving(parser)
+    arguments.add_what_to_write(parser)
+
+
+def run(options: Options) -> int:
+    arguments.check_output(options)
+    if len(options.inputs) > 1 and (options.rectangle or not options.join):
+        raise ValueError("give one input, or --join to make one set of several")
+    item: SequenceSet | Rectangle
+    if options.rectangle:
+        item = files.load_rectangle(options.inputs[0], arguments.one_variable(options))
+    else:
+        how = reading.Options.checked(**arguments.reading_options(options))
+        item = files.load_any(options.inputs, how, rectangles=True)
+    files.save(options.output, item, options.write, **arguments.saving_options(options))
+    messages.tell("note", f"read {item.shape} from {item.construction}")
+    return 0

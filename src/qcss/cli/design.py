@@ -1,0 +1,50 @@
+"""Rank the sets that serve some users: fewest subcarriers first, then least interference."""
+
+from __future__ import annotations
+
+from qcss.cli import arguments, messages
+from qcss.cli.arguments import Options, Parser
+from qcss.sets.design import Design, NoDesignError, design
+
+EXAMPLE = "qcss design 200 --max-subcarriers 16 --max-alphabet 2"
+_LIMITS = {
+    "max_subcarriers": "the most sequences in a code, M",
+    "max_length": "the most chips in a sequence, N",
+    "max_alphabet": "the largest alphabet q; 2 is BPSK and 4 is QPSK",
+}
+_JSON_KEYS = ("family", "size", "options", "shape", "q", "delta_max", "rho")
+
+
+def add_arguments(parser: Parser) -> None:
+    parser.add_argument("users", metavar="USERS", type=int, nargs="?", help="the fewest codes, K")
+    parser.add_argument("--users", dest="users_flag", metavar="USERS", type=int, help="the same")
+    for name, text in _LIMITS.items():
+        parser.add_argument(arguments.flag(name), type=int, metavar="LIMIT", help=text)
+    parser.add_argument("--count", type=int, default=10, help="how many to list; default: 10")
+    arguments.add_json(parser)
+
+
+def _command_line(chosen: Design) -> str:
+    words = [f"qcss generate {chosen.size} --family {chosen.family}"]
+    for name, value in chosen.options.items():
+        words.append(arguments.flag(name) if value is True else f"{arguments.flag(name)} {value}")
+    return " ".join(words)
+
+
+def run(options: Options) -> int:
+    limits = {name: getattr(options, name) for name in _LIMITS}
+    try:
+        designs = design(arguments.given_once(options, "users"), count=options.count, **limits)
+    except NoDesignError as error:
+        messages.show_error(error)
+        return 1
+    if options.json:
+        print(
+            messages.as_json([{key: getattr(each, key) for key in _JSON_KEYS} for each in designs])
+        )
+        return 0
+    rows = [[*each.shape, each.q, int(each.delta_max), f"{each.rho or 0:.4f}"] for each in designs]
+    lines = messages.aligned([["K", "M", "N", "q", "delta", "rho"], *rows])
+    for line, build in zip(lines, ["build with", *map(_command_line, designs)]):
+        print(f"{line}  {build}")
+    return 0

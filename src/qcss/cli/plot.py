@@ -1,0 +1,104 @@
+"""Draw a picture into a file."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qcss import _validate as check
+from qcss import plot
+from qcss._extras import require
+from qcss.cli import arguments
+from qcss.cli.arguments import Options, Parser
+from qcss.io import atomic, files
+from qcss.rectangles.construct import florentine_rectangle
+from qcss.sets.families import florentine_qcss
+from qcss.sets.sequence_set import SequenceSet
+
+EXAMPLE = "qcss plot correlation 10 --db -o correlation.png"
+_MOST_LENGTHS = 20_000  # of a picture of rho
+
+
+def _length(options: Options) -> int | None:
+    """The source as a length, or None if it is a file."""
+    if options.source is None:
+        raise ValueError(f"{options.kind} needs a file or a length N")
+    return int(options.source) if options.source.isdecimal() else None
+
+
+def _codes(options: Options) -> SequenceSet:
+    n = _length(options)
+    if n is None:
+        return files.load(options.source, **arguments.reading_options(options))
+    return florentine_qcss(n, options.method or "paper")
+
+
+def _code_number(flag: str, number: int, codes: SequenceSet) -> int:
+    return check.integer(flag, number, -len(codes), len(codes) - 1)
+
+
+def _correlation(options: Options, ax: Any) -> None:
+    codes = _codes(options)
+    i = j = None
+    if options.pair:
+        i, j = (_code_number("--pair", number, codes) for number in options.pair)
+    plot.correlation(codes, i, j, periodic=options.periodic, db=options.db, ax=ax)
+
+
+def _pair_peaks(options: Options, ax: Any) -> None:
+    plot.pair_peaks(_codes(options), options.periodic, ax)
+
+
+def _phases(options: Options, ax: Any) -> None:
+    codes = _codes(options)
+    plot.phases(codes[_code_number("--code", options.code, codes)], ax)
+
+
+def _rectangle(options: Options, ax: Any) -> None:
+    n = _length(options)
+    if n is None:
+        plot.rectangle(files.load_rectangle(options.source, arguments.one_variable(options)), ax)
+    else:
+        plot.rectangle(florentine_rectangle(n, options.method or "paper"), ax)
+
+
+def _rho(options: Options, ax: Any) -> None:
+    largest = _length(options) if options.source else 128
+    if largest is None:
+        raise ValueError(f"rho takes the largest length, not {options.source!r}")
+    plot.rho(range(2, check.integer("the largest length", largest, 2, _MOST_LENGTHS) + 1), ax=ax)
+
+
+_KINDS = {
+    "correlation": _correlation,
+    "pair-peaks": _pair_peaks,
+    "phases": _phases,
+    "rectangle": _rectangle,
+    "rho": _rho,
+}
+
+
+def add_arguments(parser: Parser) -> None:
+    parser.add_argument("kind", choices=_KINDS, help="which picture")
+    parser.add_argument("source", metavar="FILE|N", nargs="?", help="a file, or a length to build")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", required=True, help=".png, .svg, .pdf, ..."
+    )
+    text = "correlation: the two codes; default: the worst pair"
+    parser.add_argument("--pair", type=int, nargs=2, metavar=("I", "J"), help=text)
+    parser.add_argument("--code", type=int, default=0, metavar="I", help="phases: which code")
+    parser.add_argument("--db", action="store_true", help="correlation: in decibels")
+    parser.add_argument("--periodic", action="store_true", help="periodic correlation")
+    arguments.add_method(parser)
+    arguments.add_reading(parser)
+
+
+def run(options: Options) -> int:
+    figure = require("matplotlib.figure", "plot").Figure(layout="constrained", dpi=130)
+    extension = Path(options.output).suffix[1:].lower() or "png"
+    check.choice("the picture's extension", extension, figure.canvas.get_supported_filetypes())
+    atomic.check_place(options.output)
+    _KINDS[options.kind](options, figure.subplots())
+    with atomic.writing(options.output) as stream:
+        figure.savefig(stream, format=extension, bbox_inches="tight")
+    return 0

@@ -1,0 +1,61 @@
+import pytest
+
+import qcss
+
+
+@pytest.mark.parametrize(
+    "limits",
+    [
+        (200, 16, None, 2),
+        (1, None, None, None),
+        (50, None, 4, None),
+        (300, 30, 30, 4),
+        (110, 10, 10, None),
+        (130, None, None, 20),
+    ],
+)
+def test_designs_fit_and_build_what_they_say(limits):
+    designs = qcss.design(*limits)
+    for d in designs:
+        assert d.shape[0] >= limits[0]
+        assert all(
+            value <= (limit or value) for value, limit in zip((*d.shape[1:], d.q), limits[1:])
+        )
+        v = qcss.verify(d.build())
+        assert (v.shape, v.q, v.delta_max, v.rho) == (d.shape, d.q, d.delta_max, d.rho)
+
+
+def test_known_rankings():
+    # Fewer subcarriers come first; then a longer code, a smaller alphabet, and more users.
+    assert [(d.call, d.shape, d.q) for d in qcss.design(200, max_subcarriers=17)] == [
+        ("prime_power_qcss(16, small_alphabet=True)", (272, 16, 16), 2),
+        ("hadamard_qcss(16)", (256, 16, 16), 2),
+        ("florentine_qcss(16)", (256, 16, 16), 16),
+        ("simplex_qcss(16)", (272, 16, 16), 272),
+        ("prime_power_qcss(16, short=True, small_alphabet=True)", (256, 16, 15), 2),
+        ("truncated_qcss(15, flock=16)", (240, 16, 15), 240),
+        ("prime_power_qcss(17)", (306, 17, 17), 17),
+        ("florentine_qcss(17)", (272, 17, 17), 17),
+        ("simplex_qcss(17)", (288, 17, 17), 306),
+        ("prime_power_qcss(17, short=True)", (289, 17, 16), 17),
+    ]
+    assert qcss.design(100, max_alphabet=4)[0].call == "hadamard_qcss(10, q=4)"
+    assert qcss.design(50, max_length=4)[0].call == "truncated_qcss(4, flock=16)"
+
+
+def test_every_family_takes_part():
+    families = {d.family for d in qcss.design(200, max_subcarriers=16, count=100)}
+    assert families == {"florentine", "hadamard", "prime_power", "truncated", "simplex"}
+
+
+def test_when_nothing_fits():
+    with pytest.raises(qcss.NoDesignError, match="max_subcarriers binds") as caught:
+        qcss.design(300, max_subcarriers=16, max_alphabet=2)
+    assert caught.value.binding == ("max_subcarriers",)
+    assert [d.shape for d in caught.value.nearest] == [(272, 16, 16), (784, 28, 28)]
+    with pytest.raises(qcss.NoDesignError, match="no single limit"):
+        qcss.design(1000, 4, 4, 2)
+    with pytest.raises(qcss.NoDesignError, match="stops at 16384"):
+        qcss.design(10**10)
+    with pytest.raises(ValueError, match="users must be at least 1, not 0"):
+        qcss.design(0)
