@@ -2,7 +2,7 @@
 PYTHON ?= python3
 SOURCES := pyproject.toml setup.py $(shell find src/qcss -type f ! -name '*.pyc' ! -name '*.so')
 KERNEL_TESTS := tests/analysis tests/sets tests/rectangles/test_rectangles.py \
-	--ignore tests/analysis/verify/test_concurrency.py
+	--ignore tests/analysis/verify/test_concurrency.py --ignore tests/sets/test_hopping.py
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
 # $(call environment,folder,what to install). Stale copies in build/lib* would end up in the wheel.

@@ -35,6 +35,11 @@ def spreading(dtype):
     race(f"`despread`, the same, {name}", lambda: s.despread(signal), "matrix product", rival, 15)
 
 
+def build_verify_and_sample(family, n):
+    s = family(n)
+    return qcss.verify(s), s[-1].sequence(n - 1)
+
+
 def main():
     race_header()
     generation()

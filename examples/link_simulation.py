@@ -25,7 +25,7 @@ def theory(ebn0_db):
 def bit_error_rate(codes, ebn0_db, bits, rng):
     users, flock, n = codes.shape
     deviation = math.sqrt(flock * n / 10 ** (ebn0_db / 10) / 2)
-    frames, errors = -(-bits // (users * SYMBOLS)), 0
+    frames, errors = math.ceil(bits / (users * SYMBOLS)), 0
     for _ in range(frames):
         sent = rng.choice([-1, 1], (SYMBOLS, users))
         carriers, delays = np.exp(2j * np.pi * rng.random(users)), rng.integers(0, n, users)
@@ -42,33 +42,41 @@ def bit_error_rate(codes, ebn0_db, bits, rng):
 
 
 def sweep(n, ebn0_db, bits, seed=0):
-    """Rows of (users, rate with the QCSS, rate with random codes). Users fill one CCC at a time."""
-    rng, family = np.random.default_rng(seed), qcss.florentine_qcss(n)
-    random = qcss.SequenceSet.from_phases(rng.integers(0, n, family.shape), n)
-    counts = {1, n // 2, n + n // 4, n + n // 2, len(family), *(n * k for k in (1, 2, 3, 4, 6, 8))}
-    return [
-        (users, *(bit_error_rate(s[:users], ebn0_db, bits, rng) for s in (family, random)))
-        for users in sorted(counts)
-        if users <= len(family)
-    ]
+    """The bit error rate of each kind of set, for each number of users that it can serve."""
+    rng = np.random.default_rng(seed)
+    sets = {"florentine": qcss.florentine_qcss(n), "hopping": qcss.hopping_qcss(n)}
+    most = max(map(len, sets.values()))
+    sets["random"] = qcss.SequenceSet.from_phases(rng.integers(0, n, (most, n, n)), n)
+    loads = {1, n // 2, n + n // 4, n + n // 2, *(n * k for k in (1, 2, 3, 4, 6, 8))}
+    loads |= set(map(len, sets.values()))
+    return {
+        name: {
+            users: bit_error_rate(s[:users], ebn0_db, bits, rng)
+            for users in sorted(loads)
+            if users <= len(s)
+        }
+        for name, s in sets.items()
+    }
 
 
 def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("-o", "--output", default="link.png")
-    parser.add_argument("--n", type=int, default=16, help="subcarriers, and chips a symbol")
+    parser.add_argument("--n", type=int, default=15, help="subcarriers, and chips a symbol")
     parser.add_argument("--ebn0", type=float, default=7, help="in dB")
     parser.add_argument("--bits", type=int, default=500_000, help="for each point")
     options = parser.parse_args(arguments)
-    rows = sweep(options.n, options.ebn0, options.bits)
-    print(f"BPSK theory: {theory(options.ebn0):.2e}\nusers      QCSS    random")
-    print("\n".join("{:5d}  {:.2e}  {:.2e}".format(*row) for row in rows))
+    rates = sweep(options.n, options.ebn0, options.bits)
+    print(f"BPSK theory: {theory(options.ebn0):.2e}")
+    print("users" + "".join(f"{name:>12}" for name in rates))
+    for users in rates["random"]:
+        print(f"{users:5}" + "".join(f"{r.get(users, math.nan):12.2e}" for r in rates.values()))
 
-    users, ours, random = zip(*rows)
     figure = Figure(layout="constrained", dpi=110)
     ax = figure.subplots()
-    ax.loglog(users, ours, "o-", label=f"florentine_qcss({options.n})")
-    ax.loglog(users, random, "s-", label="random codes of the same shape")
+    for (name, by_users), marker in zip(rates.items(), "o^s"):
+        label = "random codes" if name == "random" else f"{name}_qcss({options.n})"
+        ax.loglog(list(by_users), list(by_users.values()), marker=marker, label=label)
     ax.axhline(theory(options.ebn0), color="0.3", linestyle=":", label="BPSK, one user")
     ax.axvline(options.n, color="0.3", linestyle="--", label="the most that a CCC serves")
     ax.set(xlabel="users", ylabel="bit error rate", title=f"Eb/N0 = {options.ebn0:g} dB")

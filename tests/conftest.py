@@ -2,11 +2,13 @@ import os
 from pathlib import Path
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 
 import qcss
 
 settings.register_profile("quick", derandomize=True, database=None, deadline=None, max_examples=100)
+# For tools/mutate.py, which only needs to know that a test fails.
+settings.register_profile("unshrunk", settings.get_profile("quick"), phases=[Phase.generate])
 settings.load_profile("quick")
 os.environ.setdefault("MPLBACKEND", "Agg")
 

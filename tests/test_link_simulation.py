@@ -22,6 +22,6 @@ def test_one_user_and_a_whole_ccc_match_bpsk_theory(users):
 def test_a_small_run_shows_the_cost_of_overloading(here, capsys):
     LINK["main"](["--n", "6", "--bits", "20000"])
     rows = {row[0]: row[1:] for row in np.loadtxt(capsys.readouterr().out.splitlines()[2:])}
-    assert 3 * rows[6][0] < rows[6][1]
+    assert 3 * rows[6][0] < rows[6][2]
     assert rows[36][0] > 10 * rows[6][0]
     assert (here / "link.png").exists()

@@ -1,6 +1,7 @@
 """Draw the pictures in docs/images, and write the table of docs/rectangles.md."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -69,6 +70,29 @@ def draw_rows():
     figure.savefig(DOCS / "images/rows.png")
 
 
+def draw_users():
+    lengths = np.arange(4, 301)
+    series = {
+        "hopping_qcss": (qcss.hopping_rows, {"marker": ".", "color": "C3"}),
+        'rectangles, method="best"': (
+            partial(qcss.florentine_rows, method="best"),
+            {"marker": "+", "color": "C0"},
+        ),
+        "the paper": (qcss.florentine_rows, {"marker": "o", "fillstyle": "none", "color": "0.55"}),
+    }
+    figure = Figure((9, 4.8), 100, layout="constrained")
+    ax = figure.subplots()
+    ceiling = lengths * (lengths**2 // (lengths - 1))
+    ax.plot(lengths, ceiling, color="0.2", lw=1, label="the ceiling for sets of this form")
+    for order, (label, (count, style)) in enumerate(series.items()):
+        users = [n * count(n) for n in lengths]
+        ax.plot(lengths, users, linestyle="", markersize=4, label=label, zorder=5 - order, **style)
+    ax.set(xlabel="subcarriers, and chips on each: N", ylabel="users K", yscale="log")
+    ax.set_title(r"Users at $\delta_{max} = N$")
+    ax.legend(loc="lower right")
+    figure.savefig(DOCS / "images/users.png")
+
+
 def draw_overview():
     s, figure = qcss.florentine_qcss(10), Figure((10, 3.7), 100, layout="constrained")
     left, right = figure.subplots(1, 2, width_ratios=(5, 4))
@@ -82,4 +106,5 @@ if __name__ == "__main__":
     generated = re.compile(r"(?<=<!-- generated -->\n).*(?=<!-- end -->)", re.DOTALL)
     page.write_text(generated.sub(table() + "\n", page.read_text()))
     draw_rows()
+    draw_users()
     draw_overview()

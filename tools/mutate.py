@@ -2,11 +2,13 @@
 
     python tools/mutate.py [--each 3] [--seed 0] [PATTERN ...]
 
-It works on a copy of the project, whose kernels it builds in place.
+It works on a copy of the project, whose kernels it builds in place. A break in Python is tried
+against a sample of the tests that reach its line, so run all tests on a survivor before mending it.
 """
 
 import argparse
 import ast
+import collections
 import os
 import random
 import re
@@ -16,6 +18,8 @@ import sys
 import tempfile
 from pathlib import Path
 from typing import NamedTuple
+
+import coverage
 
 ROOT = Path(__file__).parents[1]
 # A flipped comparison, an off-by-one, a flipped sign, a dropped conjugate, a swapped condition.
@@ -35,15 +39,9 @@ BREAKS = [
 ]
 # These decide speed alone, so no test of results could notice a change.
 SPEED_ONLY = ("costs.py",)
-# The tests nearest to a folder run first.
-NEAREST_TESTS = {
-    "io": ["tests/io", "tests/cli"],
-    "cli": ["tests/cli", "tests/io", "tests/test_plot.py"],
-    "sets": ["tests/sets", "tests/analysis"],
-    "analysis": ["tests/analysis", "tests/sets"],
-    "rectangles": ["tests/rectangles", "tests/test_paper.py"],
-}
-SECONDS_FOR_A_HANG = 400
+KERNEL_TESTS = ["tests/analysis", "tests/io/test_text.py", "tests/rectangles", "tests/sets"]
+MOST_TESTS = 60
+SECONDS_FOR_A_HANG = 60
 
 
 class Break(NamedTuple):
@@ -74,7 +72,7 @@ def possible_breaks(path):
                 yield Break(number, line[: match.start()] + replacement + line[match.end() :])
 
 
-def succeeds(copy, *arguments):
+def succeeds(copy, *arguments, seconds=None):
     environment = os.environ | {"PYTHONPATH": str(copy / "src"), "PYTHONDONTWRITEBYTECODE": "1"}
     try:
         done = subprocess.run(
@@ -82,7 +80,7 @@ def succeeds(copy, *arguments):
             cwd=copy,
             env=environment,
             capture_output=True,
-            timeout=SECONDS_FOR_A_HANG,
+            timeout=seconds,
         )
     except subprocess.TimeoutExpired:
         return False
@@ -93,17 +91,47 @@ def build(copy):
     return succeeds(copy, "setup.py", "build_ext", "--inplace")
 
 
-def survives(copy, path, chosen):
+def measure_coverage(copy):
+    if not succeeds(copy, "-m", "pytest", "--cov=qcss", "--cov-context=test"):
+        sys.exit("the tests fail before anything is broken")
+    data = coverage.CoverageData(copy / ".coverage")
+    data.read()
+    return data
+
+
+def tests_for(data, path, line):
+    """A sample that has some of every test function that reaches the line."""
+    if path.suffix != ".py":
+        return KERNEL_TESTS
+    by_line = data.contexts_by_lineno(str(path))
+    # A statement is recorded at its first line, and one that runs on import has no test of its own.
+    contexts = next(filter(None, (by_line.get(line + 1 - back) for back in range(4))), [])
+    if not any(contexts) and contexts:
+        contexts = [context for each in by_line.values() for context in each]
+    tests = sorted({context.rpartition("|")[0] for context in contexts if context})
+    random.Random(0).shuffle(tests)
+    seen = collections.Counter()
+    ranks = {}
+    for test in tests:
+        function = test.partition("[")[0]
+        ranks[test] = seen[function]
+        seen[function] += 1
+    return sorted(tests, key=ranks.get)[:MOST_TESTS]
+
+
+def survives(copy, path, chosen, tests):
+    if not tests:
+        return True
     original, is_compiled = path.read_text(), path.suffix != ".py"
     lines = original.splitlines()
     lines[chosen.line] = chosen.text
     path.write_text("\n".join(lines) + "\n")
     try:
-        folder = path.relative_to(copy / "src/qcss").parts[0]
-        tests = NEAREST_TESTS.get(folder, ["tests"])
         if is_compiled and not build(copy):
             return False
-        return succeeds(copy, "-m", "pytest", "-xq", *tests)
+        seconds = SECONDS_FOR_A_HANG * (5 if is_compiled else 1)
+        options = ["-xq", "--hypothesis-profile=unshrunk"]
+        return succeeds(copy, "-m", "pytest", *options, *tests, seconds=seconds)
     finally:
         path.write_text(original)
         if is_compiled:
@@ -121,6 +149,7 @@ def main():
         copy = Path(folder, "project")
         shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*"))
         build(copy)
+        data = measure_coverage(copy)
         package = copy / "src/qcss"
         paths = sorted({path for pattern in options.patterns for path in package.rglob(pattern)})
         for path in (path for path in paths if path.name not in SPEED_ONLY):
@@ -128,7 +157,7 @@ def main():
             random.Random(f"{options.seed} {name}").shuffle(breaks)
             for chosen in breaks[: options.each]:
                 tried += 1
-                if survives(copy, path, chosen):
+                if survives(copy, path, chosen, tests_for(data, path, chosen.line)):
                     survived += 1
                     print(f"{name}:{chosen.line + 1}: {chosen.text.strip()}", flush=True)
     print(f"{survived} of {tried} breaks survived")

@@ -26,8 +26,10 @@ _MODULES = {
     "rectangles.search": "SearchResult search_rectangle",
     "sets.design": "Design NoDesignError design",
     "sets.families": (
-        "florentine_qcss hadamard_qcss prime_power_qcss simplex_qcss truncated_qcss zhou_qcss"
+        "doppler_qcss florentine_qcss hadamard_qcss hopping_qcss prime_power_qcss simplex_qcss "
+        "truncated_qcss zhou_qcss"
     ),
+    "sets.hopping": "hopping_rows",
     "sets.peak_power": "AlphabetWarning",
     "sets.sequence_set": "Code SequenceSet",
 }

@@ -17,13 +17,16 @@ from qcss.rectangles.rectangle import Rectangle
 from qcss.rectangles.search import SearchResult, search_rectangle
 from qcss.sets.design import Design, NoDesignError, design
 from qcss.sets.families import (
+    doppler_qcss,
     florentine_qcss,
     hadamard_qcss,
+    hopping_qcss,
     prime_power_qcss,
     simplex_qcss,
     truncated_qcss,
     zhou_qcss,
 )
+from qcss.sets.hopping import hopping_rows
 from qcss.sets.peak_power import AlphabetWarning
 from qcss.sets.sequence_set import Code, SequenceSet
 
@@ -43,12 +46,15 @@ __all__ = [
     "correlation",
     "correlation_counts",
     "design",
+    "doppler_qcss",
     "find_clash",
     "florentine_qcss",
     "florentine_rectangle",
     "florentine_rows",
     "get_include",
     "hadamard_qcss",
+    "hopping_qcss",
+    "hopping_rows",
     "is_florentine",
     "is_latin",
     "is_tuscan",

@@ -14,8 +14,8 @@ from qcss._extras import require
 from qcss.analysis.correlation import correlation as correlate
 from qcss.analysis.correlation import lags
 from qcss.analysis.verify import verify
-from qcss.rectangles.construct import florentine_rows
 from qcss.rectangles.rectangle import Rectangle
+from qcss.sets.row_counts import row_count
 from qcss.sets.sequence_set import Code, SequenceSet, as_set
 
 if TYPE_CHECKING:
@@ -146,7 +146,7 @@ def rho(
     """The optimality factor of `florentine_qcss(N, method)` against N, where 1 is optimal."""
     sizes, ax = list(lengths), _axes(ax)
     for index, method in enumerate([methods] if isinstance(methods, str) else methods):
-        factors = [optimality_factor(n * florentine_rows(n, method), n, n, n) for n in sizes]
+        factors = [optimality_factor(n * row_count(n, method), n, n, n) for n in sizes]
         style: dict[str, Any] = {"marker": "."} if index else {"marker": "o", "fillstyle": "none"}
         ax.plot(sizes, np.array(factors, float), linestyle="", label=method, **style)
     ax.axhline(1, color="0.25", linestyle="--", lw=1)

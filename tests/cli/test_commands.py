@@ -36,7 +36,7 @@ def test_several_files_give_the_worst_status(cli):
 def test_design_lists_commands_that_build_it(cli):
     designs = json.loads(cli("design 200 --max-subcarriers 16 --json")[1])
     lines = cli("design --users 200 --max-subcarriers 16")[1].splitlines()[1:]
-    assert len(designs) == len(lines) == 6
+    assert len(designs) == len(lines) == 7
     for design, line in zip(designs, lines):
         built = json.loads(cli(line.split("qcss")[1], "--json")[1])
         assert all(built[key] == design[key] for key in ("shape", "q", "delta_max", "rho"))
@@ -78,6 +78,8 @@ def test_tables(cli):
     assert cli("table --format csv")[1] == printed
     assert r"VI & 15 & 60 & 1.5382 & 30 & 1.9653 \\" in cli("table VI --format latex")[1]
     assert "1100" in cli("table 110 --method best")[1]
+    assert "10710" in cli("table 105 --family hopping")[1]
+    assert cli("table 105 --family hopping") == cli("table 105 --method hopping")
     assert json.loads(cli("info --json")[1]) == qcss.build_info()
 
 

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 import qcss
@@ -23,11 +24,32 @@ def test_designs_fit_and_build_what_they_say(limits):
         )
         v = qcss.verify(d.build())
         assert (v.shape, v.q, v.delta_max, v.rho) == (d.shape, d.q, d.delta_max, d.rho)
+        assert (d.delta_auto, d.orthogonal) == (
+            v.delta_auto,
+            qcss.verify(d.build(), zone=1).is_perfect,
+        )
+
+
+@pytest.mark.parametrize("users", [30, 200, 590, 1000])
+def test_synchronous_designs_give_the_symbols_back(users):
+    for d in qcss.design(users, synchronous=True, count=5):
+        s, symbols = d.build(), np.arange(d.shape[0])
+        assert np.allclose(s.despread(s.spread(symbols)), symbols)
+    assert not qcss.design(260)[0].orthogonal
+
+
+def test_more_coincidences_need_fewer_subcarriers():
+    best = qcss.design(4000, coincidences=2)[0]
+    assert best.call == "prime_power_qcss(16, short=True, coincidences=2, small_alphabet=True)"
+    report = qcss.verify(best.build())
+    assert (report.delta_max, report.delta_auto) == (best.delta_max, best.delta_auto) == (32, 16)
+    assert qcss.design(4000)[0].shape[1] == 64
 
 
 def test_known_rankings():
     # Fewer subcarriers come first; then a longer code, a smaller alphabet, and more users.
-    assert [(d.call, d.shape, d.q) for d in qcss.design(200, max_subcarriers=17)] == [
+    assert [(d.call, d.shape, d.q) for d in qcss.design(200, 17, count=11)] == [
+        ("hopping_qcss(15)", (225, 15, 15), 15),
         ("prime_power_qcss(16, small_alphabet=True)", (272, 16, 16), 2),
         ("hadamard_qcss(16)", (256, 16, 16), 2),
         ("florentine_qcss(16)", (256, 16, 16), 16),
@@ -40,21 +62,21 @@ def test_known_rankings():
         ("prime_power_qcss(17, short=True)", (289, 17, 16), 17),
     ]
     assert qcss.design(100, max_alphabet=4)[0].call == "hadamard_qcss(10, q=4)"
-    assert qcss.design(50, max_length=4)[0].call == "truncated_qcss(4, flock=16)"
+    assert qcss.design(50, max_length=4)[0].call == "hopping_qcss(4, flock=7)"
 
 
 def test_every_family_takes_part():
     families = {d.family for d in qcss.design(200, max_subcarriers=16, count=100)}
-    assert families == {"florentine", "hadamard", "prime_power", "truncated", "simplex"}
+    assert families == {"florentine", "hadamard", "prime_power", "truncated", "simplex", "hopping"}
 
 
 def test_when_nothing_fits():
     with pytest.raises(qcss.NoDesignError, match="max_subcarriers binds") as caught:
         qcss.design(300, max_subcarriers=16, max_alphabet=2)
     assert caught.value.binding == ("max_subcarriers",)
-    assert [d.shape for d in caught.value.nearest] == [(272, 16, 16), (784, 28, 28)]
+    assert [d.shape for d in caught.value.nearest] == [(272, 16, 16), (360, 20, 20)]
     with pytest.raises(qcss.NoDesignError, match="no single limit"):
-        qcss.design(1000, 4, 4, 2)
+        qcss.design(1000, 4, 3, 2)
     with pytest.raises(qcss.NoDesignError, match="stops at 16384"):
         qcss.design(10**10)
     with pytest.raises(ValueError, match="users must be at least 1, not 0"):

@@ -40,6 +40,19 @@ def cases():
             q,
         )
     yield partial(qcss.truncated_qcss, 3, flock=12), 36, 12, 3, 12
+    for n, flock, q, count in [
+        (14, 14, 14, 168),
+        (15, 15, 15, 225),
+        (14, 16, 112, 266),
+        (8, 16, 16, 288),
+        (17, 16, 272, 272),
+        (18, 16, 144, 270),
+        (20, 20, 2, 360),
+        (14, 14, 4, 168),
+        (8, 12, 2, 136),
+        (15, 16, 2, 288),
+    ]:
+        yield partial(qcss.hopping_qcss, n, flock, q), count, flock, n, q
 
 
 def low_papr(build):

@@ -8,8 +8,9 @@ def judge_patterns(
     columns: NDArray[Any],
     structure: Any,
     shifts: Any,
-    patterns: slice,
     *,
+    rights: slice,
+    lefts: int,
     auto: Judge,
     cross: Judge,
-) -> None: ...
+) -> int: ...

@@ -1,7 +1,7 @@
 """Correlations of codes whose columns come from one orthogonal dictionary.
 
 Two such codes correlate only where equal columns meet, and each meeting adds M times a root of
-unity. The sums offered here leave out the factor M.
+unity. The sums offered here leave out the factor M. sets/structure.py explains patterns and leads.
 """
 
 import numpy as np
@@ -14,22 +14,33 @@ from qcss._native.root_sums cimport Judge, add_term
 from qcss._native.shifts cimport Shifts, shifts_from
 
 ctypedef struct Codes:
-    # Position p, in order of pattern, is code order[p] (or p), with lead row `lead_row(p)`.
     const int64_t* starts
+    const int64_t* stops
     const int64_t* order
-    const uint32_t* leads  # or NULL: row m is m t mod `cycle`, in steps of q / cycle
-    int64_t n, q, first, step, cycle
+    const uint32_t* leads
+    int64_t first, step, group, spacing, cycle  # the Progression
     int64_t own_overlap  # or -1 if it is not known
-    int32_t* meetings  # pairs of columns
+    int64_t q, lead_scale  # the judge's alphabet, and how many of its steps a lead's phase is
+    Shifts shifts
+    # Whether |R| depends only on how far apart two codes are within their patterns.
+    bint goes_by_difference
+    double most_of_two  # the largest modulus that two meetings can add up to
+    bint skips_own_shift_0
 
-ctypedef struct Meeting:
-    # Two patterns, and a shift at which `count` of their columns meet.
+ctypedef struct Meetings:
+    # Two patterns, and a shift at which their columns meet: at these places t of the left one.
     int64_t left, right, tau, count
+    const int32_t* places
 
-ctypedef struct Index:
+ctypedef struct Tables:
     # Where each column of the dictionary stands in one pattern, as linked lists of places.
     int32_t* head
     int32_t* following
+    # For another pattern: the meetings at each shift, and their places in the order of shifts.
+    int32_t* counts
+    int32_t* ends
+    int32_t* places
+    int64_t capacity
 
 
 cdef inline int64_t code_at(const Codes* codes, int64_t position) noexcept nogil:
@@ -39,108 +50,185 @@ cdef inline int64_t code_at(const Codes* codes, int64_t position) noexcept nogil
 cdef inline int64_t lead_row(const Codes* codes, int64_t position) noexcept nogil:
     if codes.order:
         return codes.order[position]
-    return (codes.first + codes.step * position) % codes.cycle
+    return (codes.first + codes.step * (position % codes.group)) % codes.group * codes.spacing
 
 
-cdef inline int64_t phase(const Codes* codes, int64_t a, int64_t b, int64_t k) noexcept nogil:
-    # The phase of meeting k between codes with lead rows a and b.
-    cdef int64_t d, t = codes.meetings[2 * k], u = codes.meetings[2 * k + 1]
+cdef inline int64_t phase(
+    const Codes* codes, int64_t a, int64_t b, int64_t t, int64_t tau
+) noexcept nogil:
+    # Of the meeting at place t, between codes with lead rows a and b.
+    cdef int64_t d, n = codes.shifts.n, u = t + tau, q = codes.q
+    cdef bint wraps = u < 0 or u >= n
+    if wraps:
+        u += n if u < 0 else -n
     if codes.leads:
-        d = <int64_t>codes.leads[a * codes.n + t] - codes.leads[b * codes.n + u]
+        d = (<int64_t>codes.leads[a * n + t] - codes.leads[b * n + u]) * codes.lead_scale
     else:
-        d = (a * t - b * u) % codes.cycle * (codes.q // codes.cycle)
-    return d + (codes.q & (d >> 63))
+        d = (a * t - b * u) % codes.cycle * (q // codes.cycle)
+    if codes.shifts.frequency:
+        d = (d + codes.shifts.frequency * t % n * (q // n)) % q
+    if wraps and codes.shifts.wrap < 0:
+        d = (d + q // 2) % q
+    return d + (q & (d >> 63))
+
+
+cdef inline bint could_win(
+    Judge judge, const Codes* codes, int64_t count, int64_t i, int64_t j, int64_t tau
+) noexcept nogil:
+    if count == 2 and codes.most_of_two < 2:
+        return judge.could_reach(codes.most_of_two, i, j, tau)
+    return judge.could_win(count, i, j, tau)
 
 
 cdef int judge_codes(
-    Judge judge, const Codes* codes, int64_t a, int64_t b, int64_t count, int64_t tau
+    Judge judge, const Codes* codes, const Meetings* meetings, int64_t a, int64_t b
 ) except -1 nogil:
     cdef int64_t k, d, row_a = lead_row(codes, a), row_b = lead_row(codes, b)
+    cdef int64_t count = meetings.count, tau = meetings.tau
     cdef double re = 0, im = 0
     cdef double floor = judge.best.modulus - judge.best.error - 2.3e-16 * (count + 8) * count
     tick(&judge.spent, 16 + 4 * count)
     if judge.found and floor > 0:
         for k in range(count):
-            d = phase(codes, row_a, row_b, k)
+            d = phase(codes, row_a, row_b, meetings.places[k], tau)
             re += judge.roots[2 * d]
             im += judge.roots[2 * d + 1]
         if re * re + im * im < floor * floor:
             return 0
     for k in range(count):
-        add_term(&judge.total, phase(codes, row_a, row_b, k), 1)
+        add_term(&judge.total, phase(codes, row_a, row_b, meetings.places[k], tau), 1)
     return judge.offer(code_at(codes, a), code_at(codes, b), tau)
 
 
-cdef inline void list_meetings(
-    const Codes* codes, const phase_t* left, const phase_t* right, int64_t tau, bint wraps
-) noexcept nogil:
-    cdef int64_t t, u, listed = 0
-    for t in range(codes.n):
-        u = t + tau
-        if wraps:
-            u += codes.n * ((u < 0) - (u >= codes.n))
-        if 0 <= u < codes.n and left[t] == right[u]:
-            codes.meetings[2 * listed] = <int32_t>t
-            codes.meetings[2 * listed + 1] = <int32_t>u
-            listed += 1
-
-
-cdef int judge_shift(
-    Judge judge, const Codes* codes, const phase_t* columns, Meeting meeting, bint auto
-) except -1 nogil:
-    # All codes of one pattern against those of the other, or with `auto` each against itself.
+cdef int judge_cross(Judge judge, const Codes* codes, const Meetings* meetings) except -1 nogil:
     # Witnesses only grow along both loops, so the first that cannot win ends its loop.
-    cdef int64_t a, b, low, high
-    cdef bint listed = False
-    for a in range(codes.starts[meeting.left], codes.starts[meeting.left + 1]):
-        low, high = codes.starts[meeting.right], codes.starts[meeting.right + 1]
-        if auto:
-            low, high = a, a + 1
-        elif meeting.left == meeting.right:
+    cdef int64_t a, b, first = codes.starts[meetings.left]
+    cdef int64_t low = codes.starts[meetings.right], high = codes.stops[meetings.right]
+    cdef bint is_own = meetings.left == meetings.right
+    cdef bint are_alike = codes.goes_by_difference or meetings.count == 1
+    for a in range(first, codes.stops[meetings.left]):
+        if is_own:
             low = a + 1
+        if are_alike and a > first and not codes.order:
+            # Only a pair with the right pattern's first code has a difference not yet seen.
+            if is_own:
+                return 0
+            high = low + 1
         for b in range(low, high):
-            if not judge.could_win(
-                meeting.count, code_at(codes, a), code_at(codes, b), meeting.tau
+            if not could_win(
+                judge, codes, meetings.count, code_at(codes, a), code_at(codes, b), meetings.tau
             ):
                 if b == low:
                     return 0
                 break
-            if not listed:
-                tick(&judge.spent, codes.n)
-                list_meetings(
-                    codes,
-                    columns + meeting.left * codes.n,
-                    columns + meeting.right * codes.n,
-                    meeting.tau,
-                    judge.period,
-                )
-                listed = True
-            judge_codes(judge, codes, a, b, meeting.count, meeting.tau)
+            judge_codes(judge, codes, meetings, a, b)
     return 0
 
 
-cdef inline int32_t count_meetings(
-    const phase_t* right, Index index, int64_t n, bint wraps, int32_t* counts, int64_t* spent
+cdef int judge_auto(Judge judge, const Codes* codes, const Meetings* meetings) except -1 nogil:
+    cdef int64_t a, i
+    for a in range(codes.starts[meetings.left], codes.stops[meetings.left]):
+        i = code_at(codes, a)
+        if not could_win(judge, codes, meetings.count, i, i, meetings.tau):
+            break
+        judge_codes(judge, codes, meetings, a, a)
+        if codes.goes_by_difference:
+            break
+    return 0
+
+
+cdef int judge_meetings(
+    Judge auto, Judge cross, const Codes* codes, const Meetings* meetings
 ) except -1 nogil:
-    # Fill counts[tau] for -n < tau < n and return the largest.
-    cdef int64_t t, u, work
-    cdef int32_t most = 0
-    memset(counts - n, 0, 2 * n * sizeof(int32_t))
+    cdef int64_t first = codes.starts[meetings.left]
+    cdef bint is_own = meetings.left == meetings.right
+    if is_own and meetings.tau == 0 and codes.skips_own_shift_0:
+        # Two codes of one pattern meet in every column, and their sum is known.
+        if codes.own_overlap > 0 and codes.stops[meetings.left] - first > 1:
+            add_term(&cross.total, 0, 1)
+            cross.offer(code_at(codes, first), code_at(codes, first + 1), 0)
+        return 0
+    judge_cross(cross, codes, meetings)
+    if is_own and (meetings.tau != 0 or codes.shifts.frequency):
+        judge_auto(auto, codes, meetings)
+    return 0
+
+
+cdef inline bint build_index(
+    Tables* tables, const phase_t* row, int64_t n, int64_t symbols
+) noexcept nogil:
+    # Returns whether the row has each column of the dictionary once.
+    cdef int64_t u
+    cdef bint is_permutation = n == symbols
     for u in range(n):
-        t, work = index.head[right[u]], 0
-        while t >= 0:
+        tables.following[u] = tables.head[row[u]]
+        is_permutation &= tables.following[u] < 0
+        tables.head[row[u]] = <int32_t>u
+    return is_permutation
+
+
+cdef inline void clear_index(Tables* tables, const phase_t* row, int64_t n) noexcept nogil:
+    cdef int64_t u
+    for u in range(n):
+        tables.head[row[u]] = -1
+
+
+cdef inline int32_t count_meetings(
+    Tables* tables, const phase_t* left, const Shifts* shifts, int64_t* spent
+) except -1 nogil:
+    # Fill counts[tau] for -n < tau < n, against the indexed pattern, and return the largest.
+    cdef int64_t t, u, work, n = shifts.n
+    cdef int32_t most = 0
+    cdef int32_t* counts = tables.counts
+    memset(counts - n, 0, 2 * n * sizeof(int32_t))
+    for t in range(n):
+        u, work = tables.head[left[t]], 0
+        while u >= 0:
             counts[u - t] += 1
-            t = index.following[t]
+            u = tables.following[u]
             work += 1
         if work > 16:
             tick(spent, work)
     tick(spent, 16 * n)
-    for t in range(n if wraps else 0):
+    for t in range(n if shifts.wrap else 0):
         counts[t] += counts[t - n]
         counts[t - n] = counts[t]
-    for t in range(-n, n):
+    for t in range(-shifts.behind, shifts.ahead):
         most = max(most, counts[t])
     return most
+
+
+cdef inline bint sort_meetings(
+    Tables* tables, const phase_t* left, const Shifts* shifts
+) noexcept nogil:
+    # List the places by shift, those of tau ending at ends[tau]. False if they are too many.
+    cdef int64_t t, u, tau, total = 0, n = shifts.n
+    for tau in range(0 if shifts.wrap else 1 - n, n):
+        tables.ends[tau] = <int32_t>total
+        total += tables.counts[tau]
+        if total > tables.capacity:
+            return False
+    for t in range(n):
+        u = tables.head[left[t]]
+        while u >= 0:
+            tau = u - t + (n if shifts.wrap and u < t else 0)
+            tables.places[tables.ends[tau]] = <int32_t>t
+            tables.ends[tau] += 1
+            u = tables.following[u]
+    return True
+
+
+cdef inline void list_one_shift(
+    Tables* tables, const phase_t* left, const phase_t* right, const Shifts* shifts, int64_t tau
+) noexcept nogil:
+    cdef int64_t t, u, listed = 0, n = shifts.n
+    for t in range(n):
+        u = t + tau
+        if shifts.wrap:
+            u += n * ((u < 0) - (u >= n))
+        if 0 <= u < n and left[t] == right[u]:
+            tables.places[listed] = <int32_t>t
+            listed += 1
 
 
 cdef inline bint never_meet_twice(
@@ -161,20 +249,6 @@ cdef inline bint never_meet_twice(
     return count_marks(seen, n, False) == n
 
 
-cdef inline bint build_index(
-    Index index, const phase_t* row, int64_t n, int64_t symbols
-) noexcept nogil:
-    # Returns whether the row has each column of the dictionary once.
-    cdef int64_t t
-    cdef bint is_permutation = n == symbols
-    memset(index.head, 255, symbols * sizeof(int32_t))
-    for t in range(n):
-        index.following[t] = index.head[row[t]]
-        is_permutation &= index.following[t] < 0
-        index.head[row[t]] = <int32_t>t
-    return is_permutation
-
-
 cdef inline int64_t shift_in_witness_order(const Shifts* shifts, int64_t k) noexcept nogil:
     # A witness gives a shift that wraps modulo n, so negative ones come last.
     if not shifts.wrap:
@@ -182,90 +256,115 @@ cdef inline int64_t shift_in_witness_order(const Shifts* shifts, int64_t k) noex
     return k if k < shifts.ahead else k - shifts.ahead - shifts.behind
 
 
-cdef int judge_meeting(
-    Judge auto, Judge cross, const Codes* codes, const phase_t* columns, Meeting meeting
+cdef int judge_two_patterns(
+    Judge auto,
+    Judge cross,
+    const Codes* codes,
+    Tables* tables,
+    const phase_t* columns,
+    Meetings* meetings,
 ) except -1 nogil:
-    cdef int64_t first = codes.starts[meeting.left]
-    cdef bint is_own = meeting.left == meeting.right
-    if is_own and meeting.tau == 0 and codes.own_overlap >= 0:
-        # Two codes of one pattern meet in every column, and their sum is known.
-        if codes.own_overlap and codes.starts[meeting.left + 1] - first > 1:
-            add_term(&cross.total, 0, 1)
-            cross.offer(code_at(codes, first), code_at(codes, first + 1), 0)
-        return 0
-    judge_shift(cross, codes, columns, meeting, False)
-    if is_own and meeting.tau != 0:
-        judge_shift(auto, codes, columns, meeting, True)
-    return 0
+    # The right pattern is indexed. Returns the most meetings at a shift, own shift 0 aside.
+    cdef const Shifts* shifts = &codes.shifts
+    cdef const phase_t* left = columns + meetings.left * shifts.n
+    cdef const phase_t* right = columns + meetings.right * shifts.n
+    cdef int64_t k, turn, end, most = count_meetings(tables, left, shifts, &cross.spent), others = 0
+    cdef int64_t i = code_at(codes, codes.starts[meetings.left])
+    cdef int64_t j = code_at(codes, codes.starts[meetings.right])
+    cdef int64_t earliest = 0 if shifts.wrap else -shifts.n
+    if i != j and not could_win(cross, codes, most, i, j, earliest):
+        return <int>most
+    cdef bint wraps, is_sorted = sort_meetings(tables, left, shifts)
+    # The shifts with the most meetings go first, and may rule out the others.
+    for turn in range(2):
+        for k in range(shifts.behind + shifts.ahead):
+            meetings.tau = shift_in_witness_order(shifts, k)
+            meetings.count = tables.counts[meetings.tau]
+            if meetings.count == 0 or (meetings.count == most) != (turn == 0):
+                continue
+            if i != j or meetings.tau != 0:
+                others = max(others, meetings.count)
+            if i != j and not could_win(cross, codes, meetings.count, i, j, earliest):
+                continue
+            if is_sorted:
+                wraps = shifts.wrap and meetings.tau < 0
+                end = tables.ends[meetings.tau + shifts.n if wraps else meetings.tau]
+                meetings.places = tables.places + end - meetings.count
+            else:
+                tick(&cross.spent, shifts.n)
+                list_one_shift(tables, left, right, shifts, meetings.tau)
+                meetings.places = tables.places
+            judge_meetings(auto, cross, codes, meetings)
+    return <int>others
 
 
-cdef object fill_codes(Codes* codes, structure):
+cdef object fill_codes(Codes* codes, structure, shifts, int64_t q):
     # The structure keeps the arrays alive.
     cdef const int64_t[::1] starts = structure.starts
+    cdef const int64_t[::1] stops = structure.stops
     cdef const int64_t[::1] order = structure.order
     cdef const uint32_t[:, ::1] leads = structure.leads
-    codes.first, codes.step, codes.cycle = structure.progression
-    codes.own_overlap = -1 if structure.own_overlap is None else structure.own_overlap
-    codes.starts = &starts[0]
-    codes.order, codes.leads = NULL, NULL
+    codes.first, codes.step, codes.group, codes.spacing, codes.cycle = structure.progression
+    codes.starts, codes.stops, codes.order, codes.leads = &starts[0], &stops[0], NULL, NULL
     if order is not None:
         codes.order = &order[0]
     if leads is not None:
         codes.leads = &leads[0, 0]
+    codes.shifts, codes.q, codes.lead_scale = shifts_from(shifts), q, q // len(structure.roots)
+    codes.own_overlap = -1 if structure.own_overlap is None else structure.own_overlap
+    codes.skips_own_shift_0 = codes.own_overlap >= 0 and not shifts.frequency
+    codes.goes_by_difference = structure.goes_by_difference(shifts.wrap)
+    codes.most_of_two = 2
 
 
 def judge_patterns(
     const phase_t[:, ::1] columns not None,
     structure,
     shifts,
-    patterns,
     *,
+    rights,
+    int64_t lefts,
     Judge auto not None,
     Judge cross not None,
 ):
-    """Judge a slice of the patterns against themselves and all earlier ones.
+    """Judge each of a slice of the patterns against itself and the earlier of the first `lefts`.
 
-    `structure` is a Structure of sets/structure.py, and `columns` are its columns.
+    `structure` is a Structure, and `columns` are its columns. Returns the most meetings at a shift.
     """
     cdef Codes codes
-    cdef Meeting meeting
-    cdef Index index
-    cdef Shifts window = shifts_from(shifts)
+    cdef Meetings meetings
+    cdef Tables tables
     cdef int64_t n = columns.shape[1], symbols = structure.flock
-    cdef int64_t start = patterns.start, stop = patterns.stop, p, r, k, turn, most, first, second
-    cdef int64_t earliest = 0 if window.wrap else -n
+    cdef int64_t start = rights.start, stop = rights.stop, k, i, j, right, found, most = 0
     cdef bint is_permutation
-    cdef int32_t[::1] head = np.empty(symbols, np.int32)
-    cdef int32_t[::1] following = np.empty(n, np.int32)
-    cdef int32_t[::1] count_space = np.empty(2 * n, np.int32)
-    cdef int32_t[::1] meetings = np.empty(2 * n, np.int32)
-    cdef int32_t* counts = &count_space[n]
-    fill_codes(&codes, structure)
-    codes.n, codes.q, codes.meetings = n, cross.q, &meetings[0]
-    index.head, index.following = &head[0], &following[0]
+    fill_codes(&codes, structure, shifts, cross.q)
+    tables.capacity = 8 * n
+    cdef int32_t[::1] head = np.full(symbols, -1, np.int32)
+    cdef int32_t[::1] memory = np.empty(5 * n + tables.capacity, np.int32)
+    tables.head, tables.following, tables.places = &head[0], &memory[0], &memory[5 * n]
+    tables.counts, tables.ends = &memory[2 * n], &memory[4 * n]
     with nogil:
-        for r in range(start, stop):
-            is_permutation = build_index(index, &columns[r, 0], n, symbols)
+        for right in range(start, stop):
+            meetings.right = right
+            is_permutation = build_index(&tables, &columns[right, 0], n, symbols)
+            j = code_at(&codes, codes.starts[meetings.right])
             # A pattern meets itself last, when a large value may already rule out its long sums.
-            for p in range(r + 1):
-                first, second = code_at(&codes, codes.starts[p]), code_at(&codes, codes.starts[r])
+            for k in range(min(lefts, right) + 1):
+                meetings.left = k if k < min(lefts, right) else right
+                i = code_at(&codes, codes.starts[meetings.left])
                 tick(&cross.spent, 4 * n)
                 if (
                     is_permutation
-                    and not window.wrap
-                    and p < r
-                    and not cross.could_win(1, first, second, earliest)
-                    and never_meet_twice(&columns[p, 0], index.head, n, <uint8_t*>&count_space[0])
+                    and not codes.shifts.wrap
+                    and i != j
+                    and not cross.could_win(1, i, j, -n)
+                    and never_meet_twice(
+                        &columns[meetings.left, 0], tables.head, n, <uint8_t*>(tables.counts - n)
+                    )
                 ):
+                    most = max(most, 1)
                     continue
-                most = count_meetings(&columns[p, 0], index, n, window.wrap, counts, &cross.spent)
-                if p < r and not cross.could_win(most, first, second, earliest):
-                    continue
-                meeting.left, meeting.right = p, r
-                # The shifts with the most meetings go first, and may rule out the others.
-                for turn in range(2):
-                    for k in range(window.behind + window.ahead):
-                        meeting.tau = shift_in_witness_order(&window, k)
-                        meeting.count = counts[-meeting.tau]
-                        if meeting.count and (meeting.count == most) == (turn == 0):
-                            judge_meeting(auto, cross, &codes, &columns[0, 0], meeting)
+                found = judge_two_patterns(auto, cross, &codes, &tables, &columns[0, 0], &meetings)
+                most = max(most, found)
+            clear_index(&tables, &columns[right, 0], n)
+    return most

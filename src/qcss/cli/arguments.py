@@ -31,9 +31,9 @@ def add_json(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="print strict JSON")
 
 
-def add_method(parser: Parser) -> None:
+def add_method(parser: Parser, choices: tuple[str, ...] = METHODS) -> None:
     text = "the rectangle: paper (default), best, or one construction's name"
-    parser.add_argument("--method", choices=METHODS, metavar="METHOD", help=text)
+    parser.add_argument("--method", choices=choices, metavar="METHOD", help=text)
 
 
 def add_running(parser: Parser) -> None:

@@ -12,7 +12,17 @@ _LIMITS = {
     "max_length": "the most chips in a sequence, N",
     "max_alphabet": "the largest alphabet q; 2 is BPSK and 4 is QPSK",
 }
-_JSON_KEYS = ("family", "size", "options", "shape", "q", "delta_max", "rho")
+_JSON_KEYS = (
+    "family",
+    "size",
+    "options",
+    "shape",
+    "q",
+    "delta_max",
+    "rho",
+    "delta_auto",
+    "orthogonal",
+)
 
 
 def add_arguments(parser: Parser) -> None:
@@ -20,6 +30,12 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument("--users", dest="users_flag", metavar="USERS", type=int, help="the same")
     for name, text in _LIMITS.items():
         parser.add_argument(arguments.flag(name), type=int, metavar="LIMIT", help=text)
+    text = "also offer sets with delta_max up to L times M, and far more than M^2 codes"
+    parser.add_argument("--coincidences", type=int, default=1, metavar="L", help=text)
+    text = "only sets whose codes are all orthogonal at shift 0"
+    parser.add_argument("--synchronous", action="store_true", help=text)
+    text = "only sets that keep their peak for Doppler bins |f| < Z"
+    parser.add_argument("--doppler", type=int, metavar="Z", help=text)
     parser.add_argument("--count", type=int, default=10, help="how many to list; default: 10")
     arguments.add_json(parser)
 
@@ -31,10 +47,16 @@ def _command_line(chosen: Design) -> str:
     return " ".join(words)
 
 
+def _figures(each: Design) -> list[object]:
+    peaks = [int(each.delta_max), int(each.delta_auto)]
+    return [*each.shape, each.q, *peaks, "yes" if each.orthogonal else "no", f"{each.rho or 0:.4f}"]
+
+
 def run(options: Options) -> int:
-    limits = {name: getattr(options, name) for name in _LIMITS}
+    names = (*_LIMITS, "count", "coincidences", "synchronous", "doppler")
+    needs = {name: getattr(options, name) for name in names}
     try:
-        designs = design(arguments.given_once(options, "users"), count=options.count, **limits)
+        designs = design(arguments.given_once(options, "users"), **needs)
     except NoDesignError as error:
         messages.show_error(error)
         return 1
@@ -43,8 +65,8 @@ def run(options: Options) -> int:
             messages.as_json([{key: getattr(each, key) for key in _JSON_KEYS} for each in designs])
         )
         return 0
-    rows = [[*each.shape, each.q, int(each.delta_max), f"{each.rho or 0:.4f}"] for each in designs]
-    lines = messages.aligned([["K", "M", "N", "q", "delta", "rho"], *rows])
+    heading = ["K", "M", "N", "q", "delta", "auto", "orthogonal", "rho"]
+    lines = messages.aligned([heading, *map(_figures, designs)])
     for line, build in zip(lines, ["build with", *map(_command_line, designs)]):
         print(f"{line}  {build}")
     return 0

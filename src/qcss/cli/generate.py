@@ -9,14 +9,13 @@ import sys
 import time
 
 from qcss.analysis.verify import verify
-from qcss.cli import arguments, messages
+from qcss.cli import arguments, family, messages
 from qcss.cli.arguments import Options, Parser
 from qcss.io import files
 from qcss.sets.design import FAMILIES
 from qcss.sets.sequence_set import SequenceSet
 
 EXAMPLE = "qcss generate 20 --method best -o codes.npz"
-_FAMILY_OPTIONS = ("method", "q", "flock", "short", "small_alphabet", "low_papr")
 
 
 def add_arguments(parser: Parser) -> None:
@@ -24,22 +23,12 @@ def add_arguments(parser: Parser) -> None:
         "n", metavar="N", type=int, nargs="?", help="the length, or the prime power"
     )
     parser.add_argument("--rectangle", metavar="FILE", help="your own rectangle, in place of N")
+    family.add_arguments(parser)
+    parser.add_argument("--q", type=int, help="hadamard, hopping: 2 for BPSK or 4 for QPSK")
     parser.add_argument(
-        "--family",
-        choices=FAMILIES,
-        default="florentine",
-        type=lambda name: name.replace("-", "_"),
-        help="the construction; default: florentine, the paper's",
+        "--flock", type=int, metavar="M", help="truncated, hopping: the subcarriers"
     )
-    arguments.add_method(parser)
-    parser.add_argument("--q", type=int, help="hadamard: 2 (default) or 4")
-    parser.add_argument("--flock", type=int, metavar="M", help="truncated: the subcarriers")
-    for name, text in (
-        ("short", "prime_power: the (u^2, u, u - 1) set"),
-        ("small_alphabet", "prime_power: the prime as the alphabet"),
-        ("low_papr", "lower the peak power"),
-    ):
-        parser.add_argument(arguments.flag(name), action="store_true", default=None, help=text)
+    parser.add_argument("--doppler", type=int, metavar="Z", help="doppler: the zone |f| < Z")
     parser.add_argument("--raw", action="store_true", help="verify from the array of all phases")
     arguments.add_output(parser)
     arguments.add_what_to_write(parser)
@@ -48,20 +37,14 @@ def add_arguments(parser: Parser) -> None:
 
 
 def _build(options: Options) -> SequenceSet:
-    family = FAMILIES[options.family]
-    accepted = inspect.signature(family).parameters
-    given = {name: getattr(options, name) for name in _FAMILY_OPTIONS}
-    given = {name: value for name, value in given.items() if value is not None}
-    for name in given:
-        if name not in accepted:
-            raise ValueError(f"{arguments.flag(name)} does not apply to --family {options.family}")
+    name, given = family.name_of(options), family.options_of(options)
     if (options.n is None) == (options.rectangle is None):
         raise ValueError("give either N or --rectangle FILE")
     if options.rectangle is None:
-        return family(options.n, **given)
-    if "method" not in accepted:
-        raise ValueError(f"--rectangle does not apply to --family {options.family}")
-    return family(files.load_rectangle(options.rectangle), **given)
+        return FAMILIES[name](options.n, **given)
+    if "method" not in inspect.signature(FAMILIES[name]).parameters:
+        raise ValueError(f"--rectangle does not apply to --family {name}")
+    return FAMILIES[name](files.load_rectangle(options.rectangle), **given)
 
 
 def run(options: Options) -> int:
@@ -84,4 +67,4 @@ def run(options: Options) -> int:
         saving.write()
     shown = messages.as_json(report.to_dict()) if options.json else messages.printable(report)
     print(shown, file=sys.stderr if options.output == "-" else sys.stdout)
-    return 0 if report.within(codes.shape[1]) else 1
+    return 0 if report.within(codes.shape[1] * (options.coincidences or 1)) else 1

@@ -8,15 +8,17 @@ from typing import Any
 from qcss import _validate as check
 from qcss import plot
 from qcss._extras import require
-from qcss.cli import arguments
+from qcss.cli import arguments, family
 from qcss.cli.arguments import Options, Parser
 from qcss.io import atomic, files
 from qcss.rectangles.construct import florentine_rectangle
-from qcss.sets.families import florentine_qcss
+from qcss.sets.design import FAMILIES
+from qcss.sets.row_counts import METHODS
 from qcss.sets.sequence_set import SequenceSet
 
 EXAMPLE = "qcss plot correlation 10 --db -o correlation.png"
 _MOST_LENGTHS = 20_000  # of a picture of rho
+_MOST_SEARCHED = 500  # lengths. Hopping rows take a search, so beyond this they must be asked for
 
 
 def _length(options: Options) -> int | None:
@@ -30,7 +32,7 @@ def _codes(options: Options) -> SequenceSet:
     n = _length(options)
     if n is None:
         return files.load(options.source, **arguments.reading_options(options))
-    return florentine_qcss(n, options.method or "paper")
+    return FAMILIES[family.name_of(options)](n, **family.options_of(options))
 
 
 def _code_number(flag: str, number: int, codes: SequenceSet) -> int:
@@ -66,7 +68,11 @@ def _rho(options: Options, ax: Any) -> None:
     largest = _length(options) if options.source else 128
     if largest is None:
         raise ValueError(f"rho takes the largest length, not {options.source!r}")
-    plot.rho(range(2, check.integer("the largest length", largest, 2, _MOST_LENGTHS) + 1), ax=ax)
+    lengths = range(2, check.integer("the largest length", largest, 2, _MOST_LENGTHS) + 1)
+    methods = ["paper", "best"]
+    if largest <= _MOST_SEARCHED:
+        methods.append("hopping")
+    plot.rho(lengths, family.row_method(options) or methods, ax)
 
 
 _KINDS = {
@@ -89,7 +95,8 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument("--code", type=int, default=0, metavar="I", help="phases: which code")
     parser.add_argument("--db", action="store_true", help="correlation: in decibels")
     parser.add_argument("--periodic", action="store_true", help="periodic correlation")
-    arguments.add_method(parser)
+    family.add_arguments(parser, METHODS)
+    parser.add_argument("--doppler", type=int, metavar="Z", help="the Doppler zone |f| < Z")
     arguments.add_reading(parser)
 
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from qcss._bounds import optimality_factor
-from qcss.cli import arguments, messages
+from qcss.cli import arguments, family, messages
 from qcss.cli.arguments import Options, Parser
-from qcss.rectangles.construct import florentine_rows
+from qcss.sets.row_counts import METHODS, row_count
 
 EXAMPLE = "qcss table VI --format csv"
 # The lengths that the paper's tables list. Table V prints 36 with the figures of four rows.
@@ -25,11 +25,12 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument(
         "--format", choices=("text", "csv", "latex"), default="text", help="default: text"
     )
-    arguments.add_method(parser)
+    family.add_name(parser, ("florentine", "hopping"))
+    arguments.add_method(parser, METHODS)
 
 
 def _figures(n: int, method: str) -> list[str]:
-    count = n * florentine_rows(n, method)
+    count = n * row_count(n, method)
     rho = optimality_factor(count, n, n, n)
     return [str(count), "" if rho is None else f"{rho:.4f}"]
 
@@ -41,7 +42,7 @@ def _row(table: str, n: int, method: str) -> list[str]:
 
 
 def run(options: Options) -> int:
-    method, rows = options.method or "paper", []
+    method, rows = family.row_method(options) or "paper", []
     for item in options.tables or _LENGTHS:
         if item.upper() in _LENGTHS:
             rows += [_row(item.upper(), int(n), method) for n in _LENGTHS[item.upper()].split()]

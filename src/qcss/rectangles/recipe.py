@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from qcss.rectangles.rows import Rows
+
 
 class Recipe(NamedTuple):
     """`build(count)` gives the first `count` of its `rows` rows."""
@@ -17,6 +19,7 @@ class Recipe(NamedTuple):
     build: Callable[[int], NDArray[Any]]
     needs_search: bool = False  # so building it can take long
     is_from_catalogue: bool = False
+    formula: Rows | None = None  # for all its rows, if they need not be stored
 
 
 def inverse(permutations: NDArray[Any]) -> NDArray[np.int64]:

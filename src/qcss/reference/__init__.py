@@ -13,6 +13,7 @@ from qcss.reference.analysis import (
     verify,
     welch_bound,
 )
+from qcss.reference.hopping import hopping_rows
 from qcss.reference.rectangles import (
     Clash,
     Rectangle,
@@ -24,7 +25,7 @@ from qcss.reference.rectangles import (
     is_tuscan,
     is_vatican,
 )
-from qcss.reference.sets import Code, SequenceSet, florentine_qcss
+from qcss.reference.sets import Code, SequenceSet, doppler_qcss, florentine_qcss, hopping_qcss
 
 __all__ = [
     "Clash",
@@ -34,10 +35,13 @@ __all__ = [
     "SequenceSet",
     "correlation",
     "correlation_counts",
+    "doppler_qcss",
     "find_clash",
     "florentine_qcss",
     "florentine_rectangle",
     "florentine_rows",
+    "hopping_qcss",
+    "hopping_rows",
     "is_florentine",
     "is_latin",
     "is_tuscan",

@@ -126,7 +126,7 @@ def verify(
 
     Zeros of integer phases are exact; other zeros, and all ties, are judged relative to the energy.
     """
-    check.choice("method", method, ("auto", "structure", "direct", "dense"))
+    check.choice("method", method, ("auto", "structure", "direct", "dense", "formula"))
     codes = s if isinstance(s, SequenceSet) else SequenceSet.from_chips(s, flock=flock)
     periodic, _ = check.flag("periodic", periodic), check.flag("progress", progress)
     powers = np.abs(codes.chips()) ** 2

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, Self
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from qcss import _validate as check
 from qcss._memory import require_memory
+from qcss.reference.hopping import hopping_pattern
 from qcss.reference.rectangles import Rectangle, find_clash, florentine_rectangle
 
 
@@ -128,10 +130,37 @@ def florentine_qcss(
         pi = np.asarray(Rectangle(n))
     else:
         pi = np.asarray(florentine_rectangle(check.length(n), method))
-    rows, size = pi.shape
-    require_memory("the reference set", 16 * rows * size**3, "qcss.florentine_qcss is lazy")
-    k, m, s, t = np.ogrid[:rows, :size, :size, :size]
-    phases, q = s * pi[k, t] + m * t, size
-    if check.flag("low_papr", low_papr):  # times exp(pi i s (s + N mod 2) / N)
-        phases, q = (phases + s * (s + 1) // 2, q) if size % 2 else (2 * phases + s * s, 2 * q)
-    return SequenceSet((phases % q).reshape(-1, size, size), q)
+    return _on_rows(pi, pi.shape[1], low_papr)
+
+
+def _on_rows(rows: NDArray[np.int64], flock: int, low_papr: bool) -> SequenceSet:
+    """Code k N + m has the chips exp(2 pi i (s A[k][t] / M + m t / N))."""
+    count, n = rows.shape
+    require_memory("the reference set", 16 * count * n * flock * n, "the sets of qcss are lazy")
+    k, m, s, t = np.ogrid[:count, :n, :flock, :n]
+    q = math.lcm(flock, n)
+    if check.flag("low_papr", low_papr):  # times exp(pi i s (s + M mod 2) / M)
+        q = math.lcm(q, flock if flock % 2 else 2 * flock)
+        chirp = s * (s + flock % 2) * q // (2 * flock)
+    else:
+        chirp = 0 * s
+    phases = s * rows[k, t] * (q // flock) + m * t * (q // n) + chirp
+    return SequenceSet((phases % q).reshape(-1, flock, n), q)
+
+
+def hopping_qcss(
+    n: int, flock: int | None = None, q: int | None = None, low_papr: bool = False
+) -> SequenceSet:
+    """Construction 1 on a hopping pattern. The reference has only the alphabet lcm(M, N)."""
+    rows = np.array(hopping_pattern(n, flock), np.int64)
+    if q not in (None, math.lcm(n, flock or n)):
+        raise ValueError(f"q must be lcm(flock, n) in the reference, not {q}")
+    return _on_rows(rows, flock or n, low_papr)
+
+
+def doppler_qcss(n: int, doppler: int | None = None, low_papr: bool = False) -> SequenceSet:
+    """Of each row of `hopping_qcss(n)`, the codes m = 0, Z, 2 Z, ... up to N - Z."""
+    whole = hopping_qcss(n, low_papr=low_papr)
+    zone = n if doppler is None else check.integer("doppler", doppler, 1, n)
+    m = np.arange(len(whole)) % n
+    return SequenceSet(whole.phases()[(m % zone == 0) & (m <= n - zone)], whole.q)

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from qcss import _validate as check
-from qcss._numbers import Field, is_prime_power
-from qcss.sets.form import kronecker
+from qcss._fields import Field
+from qcss._numbers import is_prime_power
 from qcss.sets.from_arrays import from_chips, reduced
+from qcss.sets.matrices import Tables, kronecker
 from qcss.sets.structure import orthogonal_rows
 
 MAX_ORDER = 4096
-Tables = tuple[NDArray[Any], ...]
 
 
 def _is_basic(n: int, q: int) -> bool:
@@ -76,7 +76,8 @@ def merged(tables: list[NDArray[Any]], q: int) -> Tables:
     return tuple(table.astype(check.unsigned_type(q)) for table in out)
 
 
-def hadamard(n: int, q: int) -> Tables:
+def hadamard(n: int, q: int, name: str = "n", advice: str = "; or pass matrix=") -> Tables:
+    """`name` and `advice` go into the error if there is no matrix of order n."""
     if q not in (2, 4):
         raise ValueError(f"q must be 2 or 4 unless a matrix is given, not {q}")
     orders = factor_orders(n, q)
@@ -84,8 +85,8 @@ def hadamard(n: int, q: int) -> Tables:
         below, above = range(min(n - 1, MAX_ORDER), 1, -1), range(n + 1, MAX_ORDER + 1)
         nearest = [next((k for k in side if factor_orders(k, q)), None) for side in (below, above)]
         raise ValueError(
-            f"n must be the order of a Hadamard matrix that qcss builds for q = {q}, not {n}; "
-            f"the nearest: {' and '.join(map(str, filter(None, nearest)))}; or pass matrix="
+            f"{name} must be the order of a Hadamard matrix that qcss builds for q = {q}, not {n}; "
+            f"the nearest: {' and '.join(map(str, filter(None, nearest)))}{advice}"
         )
     return merged([_basic(order, q) for order in orders], q)
 

@@ -4,21 +4,18 @@ from __future__ import annotations
 
 import bisect
 import itertools
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from qcss import _validate as check
 from qcss._bounds import optimality_factor
-from qcss._numbers import is_prime, is_prime_power, least_prime_factor
-from qcss._parallel import ceil_div
-from qcss.rectangles import paper
+from qcss._html import html_table
+from qcss._lazy import lazy_property, without_cached
 from qcss.rectangles.construct import best_recipes
-from qcss.rectangles.recipe import Recipe
-from qcss.sets import butson, families
+from qcss.rectangles.rows import Rows
+from qcss.sets import families, offers
+from qcss.sets.offers import Best, Needs
 from qcss.sets.sequence_set import SequenceSet
 
 MAX_SUBCARRIERS = 1 << 14
@@ -29,12 +26,30 @@ FAMILIES: dict[str, Callable[..., SequenceSet]] = {
     "hadamard": families.hadamard_qcss,
     "truncated": families.truncated_qcss,
     "simplex": families.simplex_qcss,
+    "hopping": families.hopping_qcss,
+    "doppler": families.doppler_qcss,
 }
 
 
 @dataclass(frozen=True)
 class Design:
-    """A set that `build()` would make: `family`_qcss(`size`, **`options`)."""
+    """A set that `design` offers, without building it. `call` shows how it is built.
+
+    Attributes
+    ----------
+    family, size, options
+        It is `family`_qcss(`size`, **`options`).
+    shape : tuple of int
+        (K, M, N).
+    q : int
+        The size of the alphabet.
+
+    Examples
+    --------
+    >>> best = qcss.design(200, max_alphabet=2, synchronous=True)[0]
+    >>> best.shape, best.delta_max, best.delta_auto, best.orthogonal
+    ((256, 16, 16), 16.0, 0.0, True)
+    """
 
     family: str
     size: int
@@ -42,16 +57,65 @@ class Design:
     q: int
     options: dict[str, Any] = field(default_factory=dict, hash=False)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return without_cached(self)
+
     @property
     def delta_max(self) -> float:
-        """What the construction promises; `verify` computes it from the set."""
-        return float(self.shape[1])
+        """The largest correlation, as the construction promises it."""
+        return float(self.shape[1] * self.options.get("coincidences", 1))
 
     @property
     def rho(self) -> float | None:
+        """delta_max over the paper's lower bound, where 1 is optimal."""
         return optimality_factor(*self.shape, self.delta_max)
 
+    @lazy_property
+    def _rows(self) -> Rows:
+        # The alphabet does not change the rows, and Hadamard matrices take long to build.
+        family = "florentine" if self.family == "hadamard" else self.family
+        options = {k: v for k, v in self.options.items() if k not in ("q", "small_alphabet")}
+        return families.rows_of(FAMILIES[family](self.size, **options))
+
+    @lazy_property
+    def delta_auto(self) -> float:
+        """The largest sidelobe of a code with itself."""
+        if "coincidences" in self.options:
+            return self.delta_max - self.shape[1]
+        is_on_rectangle = self.family in ("florentine", "hadamard", "simplex")
+        return 0.0 if is_on_rectangle or not self._rows.repeat_a_symbol() else self.delta_max
+
+    @lazy_property
+    def orthogonal(self) -> bool:
+        """Whether all codes are orthogonal at shift 0, as synchronous users need."""
+        users, flock, n = self.shape
+        if users > flock * n or self.family in ("simplex", "prime_power"):
+            return False
+        return not self._rows.meet_at_shift_0()
+
     def build(self, low_papr: bool = False) -> SequenceSet:
+        """Build the set.
+
+        Parameters
+        ----------
+        low_papr : bool, default False
+            Lower the peak power. This changes no correlation, and may double the alphabet.
+
+        Returns
+        -------
+        SequenceSet
+            A lazy set of this design's shape.
+
+        Raises
+        ------
+        ValueError
+            If `low_papr` would take the alphabet past 2**22.
+
+        Examples
+        --------
+        >>> qcss.design(30)[0].build().shape
+        (30, 5, 5)
+        """
         return FAMILIES[self.family](self.size, **self.options, low_papr=low_papr)
 
     @property
@@ -63,6 +127,19 @@ class Design:
     def __str__(self) -> str:
         return f"{self.call}, a {self.shape} set with q = {self.q}"
 
+    def _repr_html_(self) -> str:
+        rho = "none" if self.rho is None else f"{self.rho:.4f}"
+        facts = {
+            "build with": self.call,
+            "(K, M, N)": self.shape,
+            "alphabet q": self.q,
+            "delta_max": f"{self.delta_max:g}",
+            "own sidelobes": f"{self.delta_auto:g}",
+            "orthogonal at shift 0": "yes" if self.orthogonal else "no",
+            "rho": rho,
+        }
+        return html_table("Design", facts.items())
+
 
 class NoDesignError(ValueError):
     """No family fits. `binding` names the limits that block one; `nearest` lists the closest."""
@@ -71,92 +148,44 @@ class NoDesignError(ValueError):
     nearest: tuple[Design, ...] = ()
 
 
-class _Limits(NamedTuple):
-    users: int
-    max_subcarriers: int
-    max_length: int
-    max_alphabet: int
-
-
-_LOOSEST = _Limits(1, MAX_SUBCARRIERS, MAX_SUBCARRIERS, check.MAX_Q)
-_Best = Callable[[int], Recipe]
-
-
-def _sizes(limits: _Limits, *caps: int) -> range:
-    # No family has more than M (M + 1) codes.
-    return range(max(2, math.isqrt(limits.users)), min(limits.max_subcarriers, *caps) + 1)
-
-
-def _on_rectangle(
-    family: str, n: int, cycle: int, q: int, best: _Best, /, **options: Any
-) -> Design:
-    if best(n).rows > paper.rule(n).rows:
-        options["method"] = "best"
-    return Design(family, n, (cycle * best(n).rows, n, n), q, options)
-
-
-def _florentine(limits: _Limits, best: _Best) -> Iterator[Design]:
-    # zhou_qcss has the same shape and alphabet, and never more codes.
-    for n in _sizes(limits, limits.max_length, limits.max_alphabet):
-        yield _on_rectangle("florentine", n, n, n, best)
-
-
-def _hadamard(limits: _Limits, best: _Best) -> Iterator[Design]:
-    for n in _sizes(limits, limits.max_length, butson.MAX_ORDER):
-        if butson.factor_orders(n, 2):
-            yield _on_rectangle("hadamard", n, n, 2, best)
-        elif limits.max_alphabet >= 4 and butson.factor_orders(n, 4):
-            yield _on_rectangle("hadamard", n, n, 4, best, q=4)
-
-
-def _simplex(limits: _Limits, best: _Best) -> Iterator[Design]:
-    longest = min(math.isqrt(limits.max_alphabet), families.MAX_SIMPLEX)
-    for n in _sizes(limits, limits.max_length, longest):
-        yield _on_rectangle("simplex", n, n + 1, n * (n + 1), best)
-
-
-def _prime_power(limits: _Limits, _: _Best) -> Iterator[Design]:
-    for u in filter(is_prime_power, _sizes(limits, limits.max_length + 1, families.MAX_FIELD)):
-        p = least_prime_factor(u)
-        options = {"small_alphabet": True} if p < u else {}
-        yield Design("prime_power", u, (u * (u + 1), u, u), p, options)
-        if u > 2:
-            yield Design("prime_power", u, (u * u, u, u - 1), p, {"short": True, **options})
-
-
-def _truncated(limits: _Limits, _: _Best) -> Iterator[Design]:
-    for m in _sizes(limits, limits.max_alphabet):
-        shortest, longest = max(2, ceil_div(limits.users, m)), min(m - 1, limits.max_length)
-        if shortest <= longest and is_prime(m + 1):
-            lengths = np.arange(shortest, longest + 1)
-            for n in lengths[np.lcm(lengths, m) <= limits.max_alphabet][-1:].tolist():
-                yield Design("truncated", n, (m * n, m, n), math.lcm(m, n), {"flock": m})
+_LOOSEST = Needs(1, MAX_SUBCARRIERS, MAX_SUBCARRIERS, check.MAX_Q)
+_LIMITS = ("users", "max_subcarriers", "max_length", "max_alphabet")
 
 
 def _rank(each: Design) -> tuple[float, ...]:
     users, flock, n = each.shape
-    return flock, each.delta_max / (flock * n), each.q, -users
+    family_order = list(FAMILIES).index(each.family)
+    return flock, each.delta_max / (flock * n), each.q, -users, family_order
 
 
-def _fitting(limits: _Limits, count: int, best: _Best) -> list[Design]:
+def _fitting(needs: Needs, count: int, best: Best) -> list[Design]:
     def fits(each: Design) -> bool:
         users, _, n = each.shape
-        return users >= limits.users and n <= limits.max_length and each.q <= limits.max_alphabet
+        if users < needs.users or n > needs.max_length or each.q > needs.max_alphabet:
+            return False
+        return not needs.synchronous or each.orthogonal
 
     found: list[Design] = []
-    for family in (_florentine, _hadamard, _prime_power, _truncated, _simplex):
-        found += itertools.islice(filter(fits, family(limits, best)), count)
-    return sorted(found, key=_rank)[:count]
+    for family in offers.families_for(needs):
+        # Once the list is full, designs with more subcarriers than its last cannot enter it.
+        if len(found) == count:
+            needs = needs._replace(max_subcarriers=found[-1].shape[1])
+        designs = (Design(*offer) for offer in family(needs, best))
+        found += itertools.islice(filter(fits, designs), count)
+        found = sorted(found, key=_rank)[:count]
+    return found
 
 
-def _explain(limits: _Limits, best: _Best) -> NoDesignError:
+def _explain(needs: Needs, best: Best) -> NoDesignError:
     """Loosen each limit alone, as little as will do."""
     advice, binding, nearest = [], [], []
-    for name, given, loosest in zip(limits._fields, limits, _LOOSEST):
+    unlimited = needs._replace(**{name: getattr(_LOOSEST, name) for name in _LIMITS[1:]})
+    for name in _LIMITS:
+        given, loosest = getattr(needs, name), getattr(_LOOSEST, name)
         step = 1 if loosest >= given else -1
 
-        def first(value: int, name: str = name) -> list[Design]:
-            return _fitting(limits._replace(**{name: value}), 1, best)
+        def first(value: Any, name: str = name) -> list[Design]:
+            return _fitting(needs._replace(**{name: value}), 1, best)
 
         if first(loosest):
             values = range(given, loosest + step, step)
@@ -167,15 +196,14 @@ def _explain(limits: _Limits, best: _Best) -> NoDesignError:
                 binding.append(name)
     if binding:
         cause = " and ".join(binding) + (" binds" if len(binding) == 1 else " bind")
-    else:
+    elif free := _fitting(unlimited, 1, best):
         cause = "no single limit binds"
-        if free := _fitting(_LOOSEST._replace(users=limits.users), 1, best):
-            nearest += free
-            advice.append(f"no limits give {free[0]}")
-        else:
-            cause = f"design stops at {MAX_SUBCARRIERS} subcarriers"
+        nearest += free
+        advice.append(f"no limits give {free[0]}")
+    else:
+        cause = f"design stops at {MAX_SUBCARRIERS} subcarriers"
     error = NoDesignError(
-        f"no family serves {limits.users} users within these limits: {cause}. "
+        f"no family serves {needs.users} users within these limits: {cause}. "
         f"Nearest: {'; '.join(advice)}"
     )
     error.binding, error.nearest = tuple(binding), tuple(nearest)
@@ -193,22 +221,56 @@ def design(
     max_length: int | None = None,
     max_alphabet: int | None = None,
     count: int = 10,
+    *,
+    coincidences: int = 1,
+    synchronous: bool = False,
+    doppler: int | None = None,
 ) -> list[Design]:
-    """The best `count` sets with at least `users` codes, or a NoDesignError that says why not.
+    """List the sets that serve some users, without building any.
 
     They are ranked by fewest subcarriers, then least interference delta_max / (M N), then smallest
     alphabet, then most codes.
 
+    Parameters
+    ----------
+    users : int
+        The fewest codes that will do.
+    max_subcarriers, max_length, max_alphabet : int, optional
+        The largest M, N and q. The search stops at 16,384 subcarriers.
+    count : int, default 10
+        How many to list, up to 100.
+    coincidences : int, default 1
+        Also offer sets with delta_max up to this many times M, which have far more than M^2 codes.
+    synchronous : bool, default False
+        Offer only sets whose codes are all orthogonal at shift 0.
+    doppler : int, optional
+        Offer only sets that keep their peak for Doppler bins |f| < doppler.
+
+    Returns
+    -------
+    list of Design
+        The best first.
+
+    Raises
+    ------
+    NoDesignError
+        If nothing fits. It says which limits bind, and what comes nearest.
+
+    Examples
+    --------
     >>> print(qcss.design(200, max_subcarriers=16, max_alphabet=2)[0])
     prime_power_qcss(16, small_alphabet=True), a (272, 16, 16) set with q = 2
     """
-    limits = _Limits(
+    needs = Needs(
         users=check.integer("users", users, 1, 1 << 40),
         max_subcarriers=_limit("max_subcarriers", max_subcarriers),
         max_length=_limit("max_length", max_length),
         max_alphabet=_limit("max_alphabet", max_alphabet),
+        coincidences=check.integer("coincidences", coincidences, 1),
+        synchronous=check.flag("synchronous", synchronous),
+        doppler=1 if doppler is None else check.integer("doppler", doppler, 1),
     )
     best = best_recipes()
-    if found := _fitting(limits, check.integer("count", count, 1, 100), best):
+    if found := _fitting(needs, check.integer("count", count, 1, 100), best):
         return found
-    raise _explain(limits, best)
+    raise _explain(needs, best)

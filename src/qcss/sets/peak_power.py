@@ -63,7 +63,7 @@ def with_low_papr(form: Form) -> Form:
     """The same correlations at a lower peak power: sequence s of every code times u[s]."""
     flock, q = form.flock, form.q
     if form.butson:
-        columns, roots = form.table.T, _core.roots(q)
+        columns, roots = form.h.table.T, _core.roots(q)
         twist = min(
             _table_candidates(flock, q),
             key=lambda u: round(worst_ratio(roots[(columns + u) % q]), 3),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import abc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,8 @@ from qcss._memory import allocate
 from qcss._parallel import map_spans, spans
 from qcss._validate import frozen, unsigned_type
 from qcss.rectangles.rectangle import Rectangle
+from qcss.rectangles.rows import Rows
+from qcss.sets.row_runs import RowRuns
 from qcss.sets.spreading import Spreader
 from qcss.sets.spreading.by_matrix import MatrixSpreader
 from qcss.sets.structure import ColumnSample, Structure
@@ -38,6 +40,14 @@ class Scaled(NamedTuple):
 
     unit: Source
     scale: float
+
+
+class Formula(NamedTuple):
+    """Codes whose rows come from a formula. `structure` gives that of some of the runs alone."""
+
+    rows: Rows
+    runs: RowRuns
+    structure: Callable[[Integers], Structure]
 
 
 class Source(abc.ABC):
@@ -157,6 +167,9 @@ class Source(abc.ABC):
 
     def structure(self, codes: range) -> Structure | None:
         """The codes as columns of one orthogonal dictionary, if any of them are."""
+        return None
+
+    def formula(self, codes: range) -> Formula | None:
         return None
 
     def sparse_correlation(

@@ -18,10 +18,12 @@ _PHASES_AT_ONCE = 1 << 22
 
 
 class Progression(NamedTuple):
-    """Position x has lead row (first + step x) mod cycle."""
+    """Position x has lead row `spacing` times ((first + step x) mod group), out of `cycle`."""
 
     first: int = 0
     step: int = 1
+    group: int = 1
+    spacing: int = 1
     cycle: int = 1
 
 
@@ -29,7 +31,7 @@ class Progression(NamedTuple):
 class Structure:
     """Codes grouped by pattern, which is the list of dictionary columns that a code uses.
 
-    The codes of pattern p take the positions starts[p] .. starts[p + 1] - 1, in ascending order.
+    The codes of pattern p take the positions starts[p] .. stops[p] - 1, in ascending order.
     Patterns are sorted by their first code. A code's lead row is the phase of each of its columns.
     """
 
@@ -37,6 +39,7 @@ class Structure:
     roots: NDArray[np.complex128]
     columns: NDArray[Any]  # patterns x N
     starts: Integers
+    stops: Integers
     # The code at each position, which is also its row of `leads`. None: code x is at position x,
     # and `progression` gives its lead row.
     order: Integers | None = None
@@ -47,6 +50,10 @@ class Structure:
     own_overlap: int | None = None
     # The codes that do not fit, and are left out.
     irregular: Integers = field(default_factory=lambda: np.empty(0, np.int64))
+
+    def goes_by_difference(self, wrap: int) -> bool:
+        """Whether moving both codes one place on within their patterns leaves every |R| alone."""
+        return self.leads is None and (not wrap or self.progression.cycle == self.columns.shape[1])
 
 
 class ColumnSample(NamedTuple):
@@ -112,11 +119,14 @@ def discover(
     rank = np.argsort(np.argsort(first))
     group = rank[group]
     first_codes = regular[np.sort(first)]
+    sizes = np.bincount(group).astype(np.int64)
+    stops = np.cumsum(sizes)
     return Structure(
         flock=flock,
         roots=_core.roots(q),
         columns=columns[pattern_of[first_codes]].astype(unsigned_type(flock)),
-        starts=np.append(0, np.cumsum(np.bincount(group))).astype(np.int64),
+        starts=stops - sizes,
+        stops=stops,
         order=regular[np.argsort(group, kind="stable")].astype(np.int64),
         leads=leads.astype(np.uint32),
         irregular=np.flatnonzero(~fits[pattern_of]).astype(np.int64),

@@ -2,6 +2,7 @@
 
     subject.py      the set, in the units in which the methods work
     methods.py      chooses one of these, each of which is `run(task) -> Findings`:
+        by_formula.py     a theorem's hypotheses, then a scan for the witness
         by_structure.py   where columns of one dictionary meet
         by_histogram.py   every correlation in integers
         by_transform.py   estimates.py in floating point, candidates.py, then ties.py exactly
@@ -66,7 +67,7 @@ def verify(
         Use periodic correlation in place of aperiodic.
     zone : int, optional
         Examine only the shifts with |tau| < zone.
-    method : {"auto", "structure", "direct", "dense"}, default "auto"
+    method : {"auto", "structure", "direct", "dense", "formula"}, default "auto"
         How to compute. All give the same result, and "auto" takes the quickest.
     workers : int, optional
         The number of threads. By default, all the processors that this process may use.

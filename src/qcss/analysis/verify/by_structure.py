@@ -6,41 +6,55 @@ Pairs with a code that breaks the pattern are left to the caller.
 from __future__ import annotations
 
 from contextlib import closing
+from typing import NamedTuple
 
 from qcss._native import meetings
 from qcss._parallel import ceil_div, imap, progress_bar, spans, thread_count
+from qcss.analysis.shifts import Shifts
 from qcss.analysis.verify import costs
 from qcss.analysis.verify.peak import Findings, Peak, new_judge
 from qcss.analysis.verify.task import Task
 from qcss.sets.structure import Structure
 
 
+class Judged(NamedTuple):
+    findings: Findings
+    most_meetings: int  # at one shift, leaving out a pattern with itself at shift 0
+
+
+def judge(structure: Structure, shifts: Shifts, rights: slice, lefts: int) -> Judged:
+    """Some patterns, each against itself and against the earlier among the first `lefts`."""
+    roots = structure.roots
+    auto, cross = new_judge(roots, shifts), new_judge(roots, shifts)
+    most = meetings.judge_patterns(
+        structure.columns, structure, shifts, rights=rights, lefts=lefts, auto=auto, cross=cross
+    )
+    # Each meeting of two columns adds M times a root of unity.
+    auto_peak, cross_peak = (Peak.of(each, len(roots), structure.flock) for each in (auto, cross))
+    return Judged(Findings(auto_peak, cross_peak), most)
+
+
 def _column_pairs(structure: Structure) -> float:
     """Each pattern meets every other. So do its own codes, unless their sum is known."""
     count, n = structure.columns.shape
-    group = int(structure.starts[-1]) / count
+    group = int(structure.stops[-1]) / count
     own = group * group if structure.own_overlap is None else 0
     return float(count * n * (count + own))
 
 
 def run(task: Task) -> Findings:
-    structure, shifts = task.subject.structure, task.shifts
+    structure = task.subject.structure
     assert structure is not None, "this method is chosen only for a subject that has one"
-    count, q = len(structure.columns), len(structure.roots)
-
-    def judge(patterns: slice) -> Findings:
-        auto, cross = new_judge(structure.roots, shifts), new_judge(structure.roots, shifts)
-        meetings.judge_patterns(
-            structure.columns, structure, shifts, patterns, auto=auto, cross=cross
-        )
-        # Each meeting of two columns adds M times a root of unity.
-        return Findings(Peak.of(auto, q, structure.flock), Peak.of(cross, q, structure.flock))
-
+    count = len(structure.columns)
     parts = spans(count, ceil_div(count, costs.structure_jobs(_column_pairs(structure))))
     findings = Findings()
+
+    def judge_part(part: slice) -> Findings:
+        return judge(structure, task.shifts, part, lefts=count).findings
+
     with (
         progress_bar(task.resources.progress, count * count, "verify") as advance,
-        closing(imap(judge, parts, thread_count(task.resources.workers))) as results,
+        closing(imap(judge_part, parts, thread_count(task.resources.workers))) as results,
     ):
         for part, found in zip(parts, results):
             findings = findings.merged(found)

@@ -45,14 +45,16 @@ PAIRS_A_TRANSFORM = 12  # pairs that cost as much as transforming one code
 STRUCTURE_WORTH_SHARING = 1e6
 STRUCTURE_JOB = 3e7
 STRUCTURE_MOST_JOBS = 512
+WORTH_A_FORMULA = 1e7  # fewer are compared, which takes nothing on trust
+FORMULA_SYMBOLS_AT_ONCE = 1 << 20
 
 # Shares, from 0 to 1.
 LEAST_DICTIONARY_SHARE = 0.6  # of sampled columns, for a structure to be worth looking for
 LEAST_REGULAR_SHARE = 0.5  # of codes, for a structure to be worth using
 LARGEST_SINGLE_ERROR = 0.01  # of the energy; above it single precision rules out too little
 LARGEST_HOPELESS_ERROR = 1e-3  # of the peak; below it a crowd is one of ties, and not of noise
-# A row whose columns meet its own at most this many times N is nearly a permutation.
-FEW_MEETINGS = 3
+# A row whose columns meet its own at most this many times N is close to a hopping pattern.
+FEW_MEETINGS = 6
 
 # Points of a transform. Past these, a group's transforms leave the caches or delay Ctrl-C.
 LONGEST_TILE = 1 << 18

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from qcss.analysis.shifts import Shifts
-from qcss.analysis.verify import by_histogram, by_structure, by_transform, costs
+from qcss.analysis.verify import by_formula, by_histogram, by_structure, by_transform, costs
 from qcss.analysis.verify.estimates import Estimator
 from qcss.analysis.verify.peak import Findings
 from qcss.analysis.verify.subject import Subject
@@ -27,6 +27,7 @@ RUN: dict[str, Callable[[Task], Findings]] = {
     "structure": _by_structure_then_transform,
     "direct": by_histogram.run,
     "dense": by_transform.run,
+    "formula": by_formula.run,
 }
 METHODS = ("auto", *RUN)
 
@@ -38,7 +39,7 @@ def _is_worth_looking_for_structure(subject: Subject, transform_pair_ns: float) 
     if sample.share < costs.LEAST_DICTIONARY_SHARE:
         return False
     count, flock, n = subject.shape
-    # Rows that are nearly permutations seldom meet twice at a shift, so codes go by in groups.
+    # Such rows seldom meet twice at a shift, so codes go by in groups.
     pair_ns = 0.0
     if sample.meetings > costs.FEW_MEETINGS * n:
         pair_ns = costs.STRUCTURE_MEETING_NS * sample.meetings
@@ -55,6 +56,14 @@ def choose(subject: Subject, shifts: Shifts, asked: str) -> str:
             f"method {asked!r} needs integer phases, but these chips are not roots of unity; "
             "use 'dense'"
         )
+    if asked == "formula" and not subject.formula:
+        raise ValueError(
+            "method 'formula' needs a family whose rows come from one: a multiplication table, "
+            "hopping windows or polynomials; use 'auto'"
+        )
+    has_many_rows = subject.formula and len(subject.formula.runs) ** 2 * n > costs.WORTH_A_FORMULA
+    if asked == "formula" or (asked == "auto" and has_many_rows):
+        return "formula"
     if q is None or asked == "dense":
         return "dense"
     if asked == "direct":

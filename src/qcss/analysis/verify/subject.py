@@ -12,6 +12,7 @@ from qcss._lazy import lazy_property
 from qcss._parallel import spans
 from qcss._validate import unsigned_type
 from qcss.sets.selection import Selection
+from qcss.sets.source import Formula
 from qcss.sets.structure import Structure
 
 _VALUES_AT_ONCE = 1 << 22
@@ -96,6 +97,10 @@ class Subject:
     @lazy_property
     def structure(self) -> Structure | None:
         return self.codes.source.structure(self.codes.numbers)
+
+    @lazy_property
+    def formula(self) -> Formula | None:
+        return self.codes.source.formula(self.codes.numbers)
 
     @property
     def scale_error(self) -> float:
