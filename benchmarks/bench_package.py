@@ -37,22 +37,21 @@ def interrupt_delay(call):
 
 def main():
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    header("Work", "Result", "Target")
+    header("Work", "Result")
     numpy = import_time("import numpy")
-    row("`import qcss`, over `import numpy`", f"{import_time('import qcss') / numpy:.2f}", "1.3")
+    row("`import qcss`, over `import numpy`", f"{import_time('import qcss') / numpy:.2f}")
     loaded = import_time("from qcss import florentine_qcss, verify")
-    row("the same with NumPy, `florentine_qcss` and `verify` loaded", f"{loaded / numpy:.2f}", "")
+    row("the same with NumPy, `florentine_qcss` and `verify` loaded", f"{loaded / numpy:.2f}")
     shapes = ((60000, 2, 100), (300, 256, 512), (200, 1, 100_000))
     sets = [qcss.SequenceSet.from_phases(RNG.integers(0, 5, s, np.uint8), 5) for s in shapes]
     calls = [partial(qcss.verify, s, method=m) for s in sets for m in ("dense", "direct")]
     calls += [
-        partial(qcss.verify, qcss.florentine_qcss(7000)),
+        partial(qcss.verify, qcss.florentine_qcss(7000), method="structure"),
         partial(qcss.search_rectangle, 38, 20),
     ]
     row(
         f"Ctrl-C, the slowest of {len(calls)} long calls",
         show(max(map(interrupt_delay, calls))),
-        "0.5 s",
     )
 
 

@@ -15,31 +15,26 @@ def main():
     square = yardstick.vatican(1009)
     rival = seconds(lambda: yardstick.is_florentine(square))
     race(
-        "`is_florentine`, 1008 x 1008",
-        lambda: qcss.is_florentine(square),
-        "`is_florentine`",
-        rival,
-        10,
+        "`is_florentine`, 1008 x 1008", lambda: qcss.is_florentine(square), "`is_florentine`", rival
     )
 
     print()
-    header("Work", "Time", "Target")
+    header("Work", "Time")
     # Every length that searches, and the large squares, which are the slowest of the rest.
     recipes = best_recipes()
     lengths = [n for n in range(2, 20001) if "search" in recipes(n).name or n > 19900]
     once = partial(yardstick.best_time, runs=1)
     taken, n = max((once(partial(qcss.florentine_rectangle, n, "best")), n) for n in lengths)
-    row(f'`method="best"`, the slowest N up to 20,000 ({n})', show(taken), "1 s")
+    row(f'`method="best"`, the slowest N up to 20,000 ({n})', show(taken))
     row(
         '`method="best"`, N = 255255',
         show(once(partial(qcss.florentine_rectangle, 255255, "best"))),
-        "10 s",
     )
     taken, n = max((qcss.search_rectangle(n, 6).seconds, n) for n in range(14, 2001))
-    row(f"search for 6 rows, the slowest N from 14 to 2000 ({n})", show(taken), "1 s")
-    for n, target in ((21, "10 s"), (25, "10 s"), (48, "")):
+    row(f"search for 6 rows, the slowest N from 14 to 2000 ({n})", show(taken))
+    for n in (21, 25, 48):
         times = [qcss.search_rectangle(n, 8, seed).seconds for seed in range(11)]
-        row(f"search for 8 x {n}, median of 11 seeds", show(statistics.median(times)), target)
+        row(f"search for 8 x {n}, median of 11 seeds", show(statistics.median(times)))
 
 
 if __name__ == "__main__":

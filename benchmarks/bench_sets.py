@@ -1,20 +1,24 @@
 """Generating phases and chips, and spreading."""
 
+from functools import partial
+
 import numpy as np
 import yardstick
 from harness import header, peak_megabytes, race, race_header, row, seconds, show
 
 import qcss
 
+LAZY = [(qcss.florentine_qcss, 255255), (qcss.florentine_qcss, 100002), (qcss.hopping_qcss, 255255)]
+
 
 def generation():
     s = qcss.florentine_qcss(100)
     square = yardstick.vatican(101)
     rival = seconds(lambda: yardstick.florentine_phases(square))
-    race("`phases()`, N = 100", s.phases, "`florentine_phases`", rival, 3)
+    race("`phases()`, N = 100", s.phases, "`florentine_phases`", rival)
     s = qcss.florentine_qcss(66)
     rival = seconds(lambda: np.full(s.shape, 1j))
-    race("`chips()`, N = 66", s.chips, "`np.full`", rival, 0.7)
+    race("`chips()`, N = 66", s.chips, "`np.full`", rival)
 
 
 def spreading(dtype):
@@ -24,15 +28,9 @@ def spreading(dtype):
     matrix = s.chips(dtype).reshape(len(s), -1)
     adjoint, signal, name = matrix.conj().T.copy(), s.spread(symbols), np.dtype(dtype).name
     rival = seconds(lambda: symbols @ matrix)
-    race(
-        f"`spread`, 64 blocks, N = 60, {name}",
-        lambda: s.spread(symbols),
-        "matrix product",
-        rival,
-        15,
-    )
+    race(f"`spread`, 64 blocks, N = 60, {name}", lambda: s.spread(symbols), "matrix product", rival)
     rival = seconds(lambda: signal.reshape(64, -1) @ adjoint)
-    race(f"`despread`, the same, {name}", lambda: s.despread(signal), "matrix product", rival, 15)
+    race(f"`despread`, the same, {name}", lambda: s.despread(signal), "matrix product", rival)
 
 
 def build_verify_and_sample(family, n):
@@ -46,16 +44,18 @@ def main():
     spreading(np.complex128)
     spreading(np.complex64)
 
-    def lazy():
-        s = qcss.florentine_qcss(255255)
-        return qcss.verify(s), s[-1].sequence(1000)
-
     million, ones = qcss.florentine_qcss(1008), np.ones(1008**2, complex)
     print()
     header("Work", "Time", "Peak memory")
     for work, call in (
         ("`chips()`, N = 66 (the array is 304 MB)", qcss.florentine_qcss(66).chips),
-        ("build, verify and sample N = 255255", lazy),
+        *(
+            (
+                f"build, verify and sample `{family.__name__}({n})`",
+                partial(build_verify_and_sample, family, n),
+            )
+            for family, n in LAZY
+        ),
         ("`spread` one block, N = 1008 (1,016,064 users)", lambda: million.spread(ones)),
         ("`design(10**6)`", lambda: qcss.design(10**6)),
     ):

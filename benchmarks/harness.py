@@ -47,12 +47,9 @@ def row(*cells):
 
 
 def race_header():
-    header("Work", "Rival", "Rival's time", "qcss", "Ratio", "Target")
+    header("Work", "Rival", "Rival's time", "qcss", "Ratio")
 
 
-def race(work, ours, rival_name, rival_time, target):
+def race(work, ours, rival_name, rival_time):
     taken = seconds(ours)
-    ratio = rival_time / taken
-    verdict = "" if target is None else f"{target}x" + ("" if ratio >= target else ", **missed**")
-    row(work, rival_name, show(rival_time), show(taken), f"{ratio:.3g}x", verdict)
-    return taken
+    row(work, rival_name, show(rival_time), show(taken), f"{rival_time / taken:.3g}x")

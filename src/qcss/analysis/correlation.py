@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from qcss import _core
 from qcss import _validate as check
 from qcss._memory import allocate, require_memory
-from qcss.analysis.shifts import Shifts, wrap_of
+from qcss.analysis.shifts import Shifts, wrap_of, wrapped
 from qcss.sets.from_arrays import reduced
 from qcss.sets.sequence_set import Code, operand_of, quick_correlation, selection_of
 
@@ -76,10 +76,12 @@ def correlation(
     r = quick_correlation(a, b)
     if r is None:
         r = _general(a, b)
-    # The usual call takes about a microsecond, and is spared even the check of its flag.
+    # The usual calls take about a microsecond, and are spared even the check of their flag.
     if periodic is False:
         return r
-    return Shifts.of((len(r) + 1) // 2, wrap_of(periodic)).from_aperiodic(r)
+    if periodic is True or wrap_of(periodic):
+        return wrapped(r)
+    return r
 
 
 def correlation_counts(

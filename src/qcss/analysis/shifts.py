@@ -20,6 +20,13 @@ def wrap_of(periodic: object) -> int:
     return PERIODIC if check.flag("periodic", periodic) else APERIODIC
 
 
+def wrapped(correlation: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    """The periodic correlation, as the end of the aperiodic one, which is overwritten."""
+    last = len(correlation) // 2
+    correlation[last + 1 :] += correlation[:last]
+    return correlation[last:]
+
+
 class Shifts(NamedTuple):
     """The shifts -behind .. ahead - 1 of codes of length n. With each tau they hold -tau."""
 
@@ -74,7 +81,7 @@ class Shifts(NamedTuple):
         """The correlation at these shifts, from the whole aperiodic one, which is overwritten."""
         n = self.n
         if self.wrap:
-            correlation[n:] += correlation[: n - 1]
+            wrapped(correlation)
             if self.behind:
                 correlation[: n - 1] = correlation[n:]
         return correlation[n - 1 - self.behind : n - 1 + self.ahead]
