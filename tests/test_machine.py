@@ -89,14 +89,14 @@ print(os.wait()[1])
 def test_a_fork_while_another_thread_computes_a_cached_value():
     setup = """
 import qcss
-from qcss.sets.selection import Selection
-entered, release, phases = threading.Event(), threading.Event(), Selection.phases
-def slow_phases(self):
+from qcss.sets.source import Source
+entered, release, phases = threading.Event(), threading.Event(), Source.phases_to_read
+def slow_phases(self, codes):
     if threading.current_thread() is not threading.main_thread():
         entered.set()
         release.wait()
-    return phases(self)
-Selection.phases = slow_phases
+    return phases(self, codes)
+Source.phases_to_read = slow_phases
 """
     assert python(FORK.format(setup=setup)) == "0\n"
 

@@ -110,3 +110,10 @@ def test_the_reference_has_the_same_signatures(name):
         ]
 
     assert outline(getattr(qcss.reference, name)) == outline(getattr(qcss, name))
+
+
+@pytest.mark.parametrize("shape", [(10**6, 10, 40000), (11, 10, 30000), (25, 10, 20000)])
+def test_long_windows_give_the_levenshtein_bound_of_summing_each_term(shape, monkeypatch):
+    quick = qcss.levenshtein_bound(*shape)
+    monkeypatch.setattr("qcss._bounds._MOST_TERMS", 1 << 30)
+    assert quick == pytest.approx(qcss.levenshtein_bound(*shape), rel=1e-12)

@@ -33,6 +33,12 @@ def test_correlation_shows_the_worst_pair_by_default(ax):
     assert [line.get_label() for line in ax.lines[:2]] == ["auto: code 0", "cross: 0 and 6"]
 
 
+def test_correlation_of_two_named_codes_verifies_nothing(ax, monkeypatch):
+    monkeypatch.delattr(qcss.plot, "verify")
+    qcss.plot.correlation(SET.chips() / 2, 7, 20, ax=ax)
+    assert ax.lines[-1].get_ydata()[0] == pytest.approx(qcss.liu_bound(36, 6, 6) / 4)
+
+
 def test_images(ax):
     chips = random_chips((2, 3))
     for draw, item, expected in [

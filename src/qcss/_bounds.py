@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qcss import _validate as check
 
 # Products of the sizes must fit in a float.
 _MAX_SIZE = 1 << 240
+_MOST_TERMS = 1 << 13  # that are summed one by one
+
+Floats = NDArray[np.float64]
 
 
 def _shape(K: int, M: int, N: int) -> tuple[int, int, int]:
@@ -20,6 +25,15 @@ def _shape(K: int, M: int, N: int) -> tuple[int, int, int]:
     )
 
 
+def _welch(K: int, M: int, N: int, periodic: bool) -> float:
+    shifts = N if periodic else 2 * N - 1
+    return M * N * math.sqrt((K - M) / (M * (K * shifts - 1))) if K > M else 0.0
+
+
+def _liu(K: int, M: int, N: int) -> float:
+    return math.sqrt(M * N * (1 - 2 * math.sqrt(M / (3 * K))))
+
+
 def welch_bound(K: int, M: int, N: int, periodic: bool = False) -> float:
     """M N sqrt((K/M - 1) / (K (2N - 1) - 1)), or zero for K <= M (the paper's Lemma 1).
 
@@ -28,9 +42,7 @@ def welch_bound(K: int, M: int, N: int, periodic: bool = False) -> float:
     >>> round(qcss.welch_bound(100, 10, 10), 4)
     6.8843
     """
-    K, M, N = _shape(K, M, N)
-    shifts = N if check.flag("periodic", periodic) else 2 * N - 1
-    return M * N * math.sqrt((K - M) / (M * (K * shifts - 1))) if K > M else 0.0
+    return _welch(*_shape(K, M, N), check.flag("periodic", periodic))
 
 
 def liu_applies(K: int, M: int, N: int) -> bool:
@@ -46,7 +58,19 @@ def liu_bound(K: int, M: int, N: int) -> float:
     K, M, N = _shape(K, M, N)
     if not liu_applies(K, M, N):
         raise ValueError(f"liu_bound needs K >= 3M, M >= 2 and N >= 2, not (K, M, N) = {K, M, N}")
-    return math.sqrt(M * N * (1 - 2 * math.sqrt(M / (3 * K))))
+    return _liu(K, M, N)
+
+
+def _smooth_sum(term: Callable[[Floats], Floats], start: int, stop: int) -> float:
+    """The sum of term(d) over range(start, stop), for a term that turns at most a few times."""
+    if stop - start <= _MOST_TERMS:
+        return float(np.sum(term(np.arange(start, stop, dtype=np.float64))))
+    # Euler and Maclaurin: the integral and a correction at the ends, to a part in (stop - start)^4.
+    nodes, weights = np.polynomial.legendre.leggauss(16)
+    half = (stop - start) / 2
+    integral = half * np.sum(weights * term(start - 0.5 + half * (nodes + 1)))
+    before, first, last, after = term(np.array([start - 1, start, stop - 1, stop], np.float64))
+    return float(integral - ((after - last) - (first - before)) / 24)
 
 
 def levenshtein_bound(K: int, M: int, N: int) -> float:
@@ -64,13 +88,18 @@ def levenshtein_bound(K: int, M: int, N: int) -> float:
         return 0.0
 
     def squared(width: int, sine: bool) -> float:
-        # The window's autocorrelation in closed form, at distances d.
-        d, angle = np.arange(width), math.pi / (width + 1)
-        overlap = (width - d) / width**2
-        if sine:
-            overlap = (width + 1 - d) * np.cos(angle * d) + np.sin(angle * d) / math.tan(angle)
-            overlap *= math.tan(angle / 2) ** 2 / 2
-        s, t = overlap[0], 2 * np.sum(np.minimum(d, size - d) * overlap)
+        angle = math.pi / (width + 1)
+
+        def overlap(d: Floats) -> Floats:
+            """The window's autocorrelation in closed form, at distances d."""
+            if not sine:
+                return (width - d) / width**2
+            sines = (width + 1 - d) * np.cos(angle * d) + np.sin(angle * d) / math.tan(angle)
+            return np.asarray(sines * (math.tan(angle / 2) ** 2 / 2))
+
+        near = _smooth_sum(lambda d: d * overlap(d), 0, min(N, width))
+        far = _smooth_sum(lambda d: (size - d) * overlap(d), N, width)
+        s, t = overlap(np.zeros(1))[0], 2 * (near + far)
         return float((K * M * (N - t) - (M * N) ** 2 * s) / (K - s))
 
     best = 0.0
@@ -86,9 +115,9 @@ def levenshtein_bound(K: int, M: int, N: int) -> float:
     return max(math.sqrt(best), welch_bound(K, M, N))
 
 
-def paper_bound(K: int, M: int, N: int) -> float:
-    """The bound that the paper measures rho against."""
-    return liu_bound(K, M, N) if liu_applies(K, M, N) else welch_bound(K, M, N)
+def bound_for(K: int, M: int, N: int, *, periodic: bool = False) -> float:
+    """The bound that the paper measures rho against, for a shape that is known to be valid."""
+    return _liu(K, M, N) if liu_applies(K, M, N) and not periodic else _welch(K, M, N, periodic)
 
 
 def optimality_factor(K: int, M: int, N: int, delta: float) -> float | None:
@@ -97,5 +126,5 @@ def optimality_factor(K: int, M: int, N: int, delta: float) -> float | None:
     >>> round(qcss.optimality_factor(100, 10, 10, 10), 4), qcss.optimality_factor(8, 8, 8, 0)
     (1.2551, None)
     """
-    delta, bound = check.non_negative("delta", delta), paper_bound(*_shape(K, M, N))
+    delta, bound = check.non_negative("delta", delta), bound_for(*_shape(K, M, N))
     return delta / bound if bound else None

@@ -21,8 +21,13 @@ class ArgumentTypeError(TypeError):
     """A TypeError of these checks, which bad input can cause. Any other is a fault of ours."""
 
 
+_BYTE = np.dtype(np.uint8)
+
+
 def integer(name: str, value: object, low: int | None = None, high: int | None = None) -> int:
     """`value` as an int within the limits; whole floats count, booleans do not."""
+    if type(value) is int and low is not None and high is not None and low <= value <= high:
+        return value
     if isinstance(value, (float, np.floating)):
         if not float(value).is_integer():
             raise ValueError(f"{name} must be an integer, not {value}")
@@ -126,7 +131,7 @@ def whole(name: str, array: NDArray[Any]) -> NDArray[Any]:
 
 def unsigned_type(count: int) -> np.dtype[Any]:
     """The smallest unsigned type that holds 0 .. count - 1."""
-    return np.min_scalar_type(count - 1)
+    return _BYTE if count <= 256 else np.min_scalar_type(count - 1)
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:

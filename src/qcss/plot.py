@@ -13,7 +13,7 @@ from qcss._bounds import optimality_factor
 from qcss._extras import require
 from qcss.analysis.correlation import correlation as correlate
 from qcss.analysis.correlation import lags
-from qcss.analysis.verify import verify
+from qcss.analysis.verify import lower_bound, verify
 from qcss.rectangles.rectangle import Rectangle
 from qcss.sets.row_counts import row_count
 from qcss.sets.sequence_set import Code, SequenceSet, as_set
@@ -62,14 +62,18 @@ def correlation(
 ) -> Axes:
     """|R| against shift: code i with itself and with code j, and the set's lower bound.
 
-    By default the codes are the worst pair. With `db`, 0 dB is code i's energy.
+    By default the codes are the worst pair, for which the set is verified.
+    With `db`, 0 dB is code i's energy.
     """
     codes, db = as_set(s), check.flag("db", db)
-    report = verify(codes, periodic)
-    first, second, _ = report.witness or (0, 0, 0)
-    i = first if i is None else i
-    if j is None:
-        j = second if second != i else (i + 1) % len(codes)
+    title = f"{codes.shape} set"
+    if i is None or j is None:
+        report = verify(codes, periodic)
+        title += rf", $\delta_{{max}}$ = {report.delta_max:.4g}"
+        first, second, _ = report.witness or (0, 0, 0)
+        i = first if i is None else i
+        if j is None:
+            j = second if second != i else (i + 1) % len(codes)
     curves = {f"auto: code {i}": np.abs(correlate(codes[i], codes[i], periodic))}
     if j != i:
         curves[f"cross: {i} and {j}"] = np.abs(correlate(codes[i], codes[j], periodic))
@@ -83,13 +87,13 @@ def correlation(
         ax.plot(
             shifts, scaled(values), marker="." if len(shifts) < 130 else "", lw=1.2, label=label
         )
-    if report.bound:
-        label = f"bound: {report.bound:.4g}"
-        ax.axhline(scaled(report.bound), color="0.25", linestyle="--", lw=1, label=label)
+    if bound := lower_bound(codes, periodic):
+        label = f"bound: {bound:.4g}"
+        ax.axhline(scaled(bound), color="0.25", linestyle="--", lw=1, label=label)
     ax.set(
         xlabel=r"shift $\tau$",
         ylabel=rf"$|R(\tau)|$ in dB, clipped at {_FLOOR_DB}" if db else r"$|R(\tau)|$",
-        title=rf"{codes.shape} set, $\delta_{{max}}$ = {report.delta_max:.4g}",
+        title=title,
     )
     low, high = ax.get_ylim()
     ax.set_ylim(low, high + 0.12 * (high - low))  # room for the legend

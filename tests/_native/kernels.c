@@ -4,6 +4,7 @@
 
 #include "bits.h"
 #include "dense.h"
+#include "lines.h"
 #include "phases.h"
 
 enum { CODES = 11, MOST = 8192 };
@@ -73,6 +74,27 @@ static void check_pair(int flock, int n, int q) {
     for (int k = 0; k < 4 * n - 2; k++) expect(found[k], r[k], 1e-11);
 }
 
+static void check_lines(int flock, int n, int q) {
+    const qcss_liner *liner = qcss_choose_liner();
+    const int lanes = liner->lanes, is_real = q == 2;
+    static float tables[4096], sequences[1 << 14], scratch[1024], re[512], im[512];
+    float narrow[512];
+    qcss_lines lines;
+    for (int k = 0; k < 2 * q; k++) narrow[k] = (float)roots[k];
+    const qcss_codes codes = {phases, 1, narrow, flock, n};
+    lines.plan = plan_for(((is_real ? n : 2 * n - 1) + lanes - 1) / lanes, 0);
+    lines.is_real = is_real;
+    qcss_make_lines(&lines, lanes, tables);
+    const int64_t length = lanes * lines.plan.size;
+    for (int s = 0; s < 2 * flock; s++) {
+        liner->transform(&lines, &codes, s * n, sequences + 2 * s * length);
+    }
+    liner->correlate(&lines, &codes, sequences, sequences + 2 * flock * length, 0, scratch,
+                     re + 256, im + 256);
+    const double top = liner->square(re + 257 - n, is_real ? NULL : im + 257 - n, 2 * n - 1);
+    expect(sqrt(top) / length, sqrt(peak(0, 1, flock, n, q)), 1e-3);
+}
+
 static void check_bits(int flock, int n, int q) {
     const int planes = q / 2;
     const qcss_bit_shape shape = {flock, n, 1, planes, 0, n - 1, n};
@@ -111,6 +133,7 @@ int main(void) {
             check_tile(flock, n, q, 0);
             check_tile(flock, n, q, 1);
             check_pair(flock, n, q);
+            check_lines(flock, n, q);
             check_sums(flock * n, n, q);
             if (q <= 4) check_bits(flock, n, q);
         }

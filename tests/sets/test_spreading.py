@@ -11,6 +11,8 @@ SETS = [
     qcss.florentine_qcss(9, low_papr=True),
     qcss.florentine_qcss(10)[95:3:-7],
     qcss.florentine_qcss(99)[90:110],
+    qcss.florentine_qcss(52)[2000:3:-301],
+    qcss.hadamard_qcss(60, low_papr=True)[7:900:97],
     qcss.truncated_qcss(5),
     qcss.truncated_qcss(3, flock=100),
     qcss.simplex_qcss(6),

@@ -2,11 +2,14 @@
 
 import numpy as np
 
+from libc.math cimport llround
 from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.string cimport memset
 
 from qcss._native.common cimport phase_t, tick
 from qcss._native.root_sums cimport Judge, Sum, add_term
 from qcss._native.shifts cimport Shifts, shifts_from
+from qcss._native.transforms cimport qcss_root
 
 
 cdef inline void add_differences(
@@ -45,6 +48,18 @@ cdef inline int add_overlap(
     return 0
 
 
+cdef inline int add_shift(
+    Judge judge, const phase_t* a, const phase_t* b, int64_t flock, const Shifts* shifts,
+    int64_t tau
+) except -1 nogil:
+    cdef int64_t n = shifts.n
+    expect(judge, flock * (n if shifts.wrap else n - max(tau, -tau)))
+    add_overlap(judge, a, b, flock, n, tau)
+    if shifts.wrap and tau:
+        add_overlap(judge, a, b, flock, n, tau + n if tau < 0 else tau - n)
+    return 0
+
+
 def judge_pairs(
     Judge judge not None,
     const phase_t[:, :, ::1] left not None,
@@ -58,7 +73,7 @@ def judge_pairs(
     A pair is (index in left, index in right, number of the left code, number of the right code).
     """
     cdef Shifts window = shifts_from(shifts)
-    cdef int64_t p, tau, i, j, flock = left.shape[1], n = left.shape[2]
+    cdef int64_t p, tau, i, j, flock = left.shape[1]
     cdef const phase_t* a
     cdef const phase_t* b
     cdef bint everything = wanted is None
@@ -70,11 +85,77 @@ def judge_pairs(
             for tau in range(-window.behind, window.ahead):
                 if not (everything or wanted[p, window.behind + tau]) or (tau == 0 and i == j):
                     continue
-                expect(judge, flock * (n if window.wrap else n - max(tau, -tau)))
-                add_overlap(judge, a, b, flock, n, tau)
-                if window.wrap and tau:
-                    add_overlap(judge, a, b, flock, n, tau + n if tau < 0 else tau - n)
+                add_shift(judge, a, b, flock, &window, tau)
                 judge.offer(i, j, tau)
+
+
+def judge_places(
+    Judge judge not None,
+    const phase_t[:, :, ::1] codes not None,
+    const int64_t[:, ::1] places not None,
+    shifts,
+):
+    """Offer the correlation at each (i, j, tau)."""
+    cdef Shifts window = shifts_from(shifts)
+    cdef int64_t p, i, j, tau
+    with nogil:
+        for p in range(places.shape[0]):
+            i, j, tau = places[p, 0], places[p, 1], places[p, 2]
+            add_shift(judge, &codes[i, 0, 0], &codes[j, 0, 0], codes.shape[1], &window, tau)
+            judge.offer(i, j, tau)
+
+
+cdef void count_overlap(
+    const uint8_t* a, const uint8_t* b, int64_t n, int64_t tau, uint8_t q, int64_t* counts
+) noexcept nogil:
+    # One pass for each difference, in byte-wide sums, which the compiler turns into vectors.
+    cdef int64_t t, size, left = n - max(tau, -tau)
+    cdef uint8_t d, difference, matches
+    a += max(0, -tau)
+    b += max(0, tau)
+    while left > 0:
+        size = min(left, 240)
+        for d in range(1, q):
+            matches = 0
+            for t in range(size):
+                difference = a[t] - b[t]
+                matches += (difference == d) | (difference == <uint8_t>(d - q))
+            counts[d] += matches
+            counts[0] -= matches
+        counts[0] += size
+        a, b, left = a + size, b + size, left - size
+
+
+cdef int64_t whole_square(const int64_t* counts, int64_t q) noexcept nogil:
+    # |sum of counts[d] w^d|^2, for an alphabet in which twice each cosine is an integer.
+    cdef int64_t d, e, twice = 0
+    cdef double root[2]
+    for d in range(q):
+        qcss_root(d, q, root)
+        for e in range(q):
+            twice += llround(2 * root[0]) * counts[e] * counts[(e + d) % q]
+    return twice // 2
+
+
+def largest_whole_square(const uint8_t[:, :, ::1] codes not None, uint8_t q, places, shifts):
+    """For q = 1, 2, 3, 4 or 6: the largest |R|^2 at some (i, j, tau), and the first that has it."""
+    cdef Shifts window = shifts_from(shifts)
+    cdef int64_t s, i, j, tau, square, largest = -1, n = window.n, spent = 0
+    cdef int64_t counts[6]
+    witness = None
+    for place in places:
+        i, j, tau = place
+        memset(counts, 0, sizeof(counts))
+        with nogil:
+            for s in range(codes.shape[1]):
+                count_overlap(&codes[i, s, 0], &codes[j, s, 0], n, tau, q, counts)
+                if window.wrap:
+                    count_overlap(&codes[i, s, 0], &codes[j, s, 0], n, tau - n, q, counts)
+                tick(&spent, n)
+        square = whole_square(counts, q)
+        if square > largest:
+            largest, witness = square, place
+    return largest, witness
 
 
 def orthogonal_rows(Judge judge not None, const phase_t[:, ::1] rows not None):

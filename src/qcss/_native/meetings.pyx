@@ -6,70 +6,28 @@ unity. The sums offered here leave out the factor M. sets/structure.py explains 
 
 import numpy as np
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memset
 
 from qcss._native.common cimport BATCH, count_marks, phase_t, tick
+from qcss._native.meeting_tables cimport (
+    Codes,
+    Meetings,
+    Tables,
+    build_index,
+    clear_index,
+    code_at,
+    count_meetings,
+    fill_codes,
+    find_places,
+    lead_row,
+    phase,
+    point_tables,
+    sort_meetings,
+    table_size,
+)
 from qcss._native.root_sums cimport Judge, add_term
-from qcss._native.shifts cimport Shifts, shifts_from
-
-ctypedef struct Codes:
-    const int64_t* starts
-    const int64_t* stops
-    const int64_t* order
-    const uint32_t* leads
-    int64_t first, step, group, spacing, cycle  # the Progression
-    int64_t own_overlap  # or -1 if it is not known
-    int64_t q, lead_scale  # the judge's alphabet, and how many of its steps a lead's phase is
-    Shifts shifts
-    # Whether |R| depends only on how far apart two codes are within their patterns.
-    bint goes_by_difference
-    double most_of_two  # the largest modulus that two meetings can add up to
-    bint skips_own_shift_0
-
-ctypedef struct Meetings:
-    # Two patterns, and a shift at which their columns meet: at these places t of the left one.
-    int64_t left, right, tau, count
-    const int32_t* places
-
-ctypedef struct Tables:
-    # Where each column of the dictionary stands in one pattern, as linked lists of places.
-    int32_t* head
-    int32_t* following
-    # For another pattern: the meetings at each shift, and their places in the order of shifts.
-    int32_t* counts
-    int32_t* ends
-    int32_t* places
-    int64_t capacity
-
-
-cdef inline int64_t code_at(const Codes* codes, int64_t position) noexcept nogil:
-    return codes.order[position] if codes.order else position
-
-
-cdef inline int64_t lead_row(const Codes* codes, int64_t position) noexcept nogil:
-    if codes.order:
-        return codes.order[position]
-    return (codes.first + codes.step * (position % codes.group)) % codes.group * codes.spacing
-
-
-cdef inline int64_t phase(
-    const Codes* codes, int64_t a, int64_t b, int64_t t, int64_t tau
-) noexcept nogil:
-    # Of the meeting at place t, between codes with lead rows a and b.
-    cdef int64_t d, n = codes.shifts.n, u = t + tau, q = codes.q
-    cdef bint wraps = u < 0 or u >= n
-    if wraps:
-        u += n if u < 0 else -n
-    if codes.leads:
-        d = (<int64_t>codes.leads[a * n + t] - codes.leads[b * n + u]) * codes.lead_scale
-    else:
-        d = (a * t - b * u) % codes.cycle * (q // codes.cycle)
-    if codes.shifts.frequency:
-        d = (d + codes.shifts.frequency * t % n * (q // n)) % q
-    if wraps and codes.shifts.wrap < 0:
-        d = (d + q // 2) % q
-    return d + (q & (d >> 63))
+from qcss._native.shifts cimport Shifts
 
 
 cdef inline bint could_win(
@@ -154,83 +112,6 @@ cdef int judge_meetings(
     return 0
 
 
-cdef inline bint build_index(
-    Tables* tables, const phase_t* row, int64_t n, int64_t symbols
-) noexcept nogil:
-    # Returns whether the row has each column of the dictionary once.
-    cdef int64_t u
-    cdef bint is_permutation = n == symbols
-    for u in range(n):
-        tables.following[u] = tables.head[row[u]]
-        is_permutation &= tables.following[u] < 0
-        tables.head[row[u]] = <int32_t>u
-    return is_permutation
-
-
-cdef inline void clear_index(Tables* tables, const phase_t* row, int64_t n) noexcept nogil:
-    cdef int64_t u
-    for u in range(n):
-        tables.head[row[u]] = -1
-
-
-cdef inline int32_t count_meetings(
-    Tables* tables, const phase_t* left, const Shifts* shifts, int64_t* spent
-) except -1 nogil:
-    # Fill counts[tau] for -n < tau < n, against the indexed pattern, and return the largest.
-    cdef int64_t t, u, work, n = shifts.n
-    cdef int32_t most = 0
-    cdef int32_t* counts = tables.counts
-    memset(counts - n, 0, 2 * n * sizeof(int32_t))
-    for t in range(n):
-        u, work = tables.head[left[t]], 0
-        while u >= 0:
-            counts[u - t] += 1
-            u = tables.following[u]
-            work += 1
-        if work > 16:
-            tick(spent, work)
-    tick(spent, 16 * n)
-    for t in range(n if shifts.wrap else 0):
-        counts[t] += counts[t - n]
-        counts[t - n] = counts[t]
-    for t in range(-shifts.behind, shifts.ahead):
-        most = max(most, counts[t])
-    return most
-
-
-cdef inline bint sort_meetings(
-    Tables* tables, const phase_t* left, const Shifts* shifts
-) noexcept nogil:
-    # List the places by shift, those of tau ending at ends[tau]. False if they are too many.
-    cdef int64_t t, u, tau, total = 0, n = shifts.n
-    for tau in range(0 if shifts.wrap else 1 - n, n):
-        tables.ends[tau] = <int32_t>total
-        total += tables.counts[tau]
-        if total > tables.capacity:
-            return False
-    for t in range(n):
-        u = tables.head[left[t]]
-        while u >= 0:
-            tau = u - t + (n if shifts.wrap and u < t else 0)
-            tables.places[tables.ends[tau]] = <int32_t>t
-            tables.ends[tau] += 1
-            u = tables.following[u]
-    return True
-
-
-cdef inline void list_one_shift(
-    Tables* tables, const phase_t* left, const phase_t* right, const Shifts* shifts, int64_t tau
-) noexcept nogil:
-    cdef int64_t t, u, listed = 0, n = shifts.n
-    for t in range(n):
-        u = t + tau
-        if shifts.wrap:
-            u += n * ((u < 0) - (u >= n))
-        if 0 <= u < n and left[t] == right[u]:
-            tables.places[listed] = <int32_t>t
-            listed += 1
-
-
 cdef inline bint never_meet_twice(
     const phase_t* row, const int32_t* place, int64_t n, uint8_t* seen
 ) noexcept nogil:
@@ -268,13 +149,13 @@ cdef int judge_two_patterns(
     cdef const Shifts* shifts = &codes.shifts
     cdef const phase_t* left = columns + meetings.left * shifts.n
     cdef const phase_t* right = columns + meetings.right * shifts.n
-    cdef int64_t k, turn, end, most = count_meetings(tables, left, shifts, &cross.spent), others = 0
+    cdef int64_t k, turn, most = count_meetings(tables, left, shifts, &cross.spent), others = 0
     cdef int64_t i = code_at(codes, codes.starts[meetings.left])
     cdef int64_t j = code_at(codes, codes.starts[meetings.right])
     cdef int64_t earliest = 0 if shifts.wrap else -shifts.n
     if i != j and not could_win(cross, codes, most, i, j, earliest):
         return <int>most
-    cdef bint wraps, is_sorted = sort_meetings(tables, left, shifts)
+    cdef bint is_sorted = sort_meetings(tables, left, shifts)
     # The shifts with the most meetings go first, and may rule out the others.
     for turn in range(2):
         for k in range(shifts.behind + shifts.ahead):
@@ -286,35 +167,11 @@ cdef int judge_two_patterns(
                 others = max(others, meetings.count)
             if i != j and not could_win(cross, codes, meetings.count, i, j, earliest):
                 continue
-            if is_sorted:
-                wraps = shifts.wrap and meetings.tau < 0
-                end = tables.ends[meetings.tau + shifts.n if wraps else meetings.tau]
-                meetings.places = tables.places + end - meetings.count
-            else:
+            if not is_sorted:
                 tick(&cross.spent, shifts.n)
-                list_one_shift(tables, left, right, shifts, meetings.tau)
-                meetings.places = tables.places
+            find_places(tables, left, right, shifts, meetings, is_sorted)
             judge_meetings(auto, cross, codes, meetings)
     return <int>others
-
-
-cdef object fill_codes(Codes* codes, structure, shifts, int64_t q):
-    # The structure keeps the arrays alive.
-    cdef const int64_t[::1] starts = structure.starts
-    cdef const int64_t[::1] stops = structure.stops
-    cdef const int64_t[::1] order = structure.order
-    cdef const uint32_t[:, ::1] leads = structure.leads
-    codes.first, codes.step, codes.group, codes.spacing, codes.cycle = structure.progression
-    codes.starts, codes.stops, codes.order, codes.leads = &starts[0], &stops[0], NULL, NULL
-    if order is not None:
-        codes.order = &order[0]
-    if leads is not None:
-        codes.leads = &leads[0, 0]
-    codes.shifts, codes.q, codes.lead_scale = shifts_from(shifts), q, q // len(structure.roots)
-    codes.own_overlap = -1 if structure.own_overlap is None else structure.own_overlap
-    codes.skips_own_shift_0 = codes.own_overlap >= 0 and not shifts.frequency
-    codes.goes_by_difference = structure.goes_by_difference(shifts.wrap)
-    codes.most_of_two = 2
 
 
 def judge_patterns(
@@ -338,11 +195,8 @@ def judge_patterns(
     cdef int64_t start = rights.start, stop = rights.stop, k, i, j, right, found, most = 0
     cdef bint is_permutation
     fill_codes(&codes, structure, shifts, cross.q)
-    tables.capacity = 8 * n
-    cdef int32_t[::1] head = np.full(symbols, -1, np.int32)
-    cdef int32_t[::1] memory = np.empty(5 * n + tables.capacity, np.int32)
-    tables.head, tables.following, tables.places = &head[0], &memory[0], &memory[5 * n]
-    tables.counts, tables.ends = &memory[2 * n], &memory[4 * n]
+    cdef int32_t[::1] memory = np.empty(table_size(n, symbols), np.int32)
+    point_tables(&tables, &memory[0], n, symbols)
     with nogil:
         for right in range(start, stop):
             meetings.right = right

@@ -94,3 +94,22 @@ def hash_columns(const phase_t[:, :, ::1] patterns not None, const int64_t[::1] 
             )
             tick(&spent, flock * n)
     return hashes
+
+
+def count_columns(const phase_t[:, :, ::1] codes not None, int64_t q, int64_t wanted):
+    """Of about `wanted` columns from all over the codes: how many differ by more than a phase, at
+    least, and how many were looked at."""
+    cdef int64_t flock = codes.shape[1], n = codes.shape[2], total = codes.shape[0] * n
+    cdef int64_t k, c, t, s, d, distinct = 0, sampled = min(wanted, total), slots = 16 * sampled
+    cdef uint64_t key
+    cdef uint8_t[::1] seen = np.zeros(slots, np.uint8)
+    for k in range(sampled):
+        c, t = divmod(k * total // sampled, n)
+        key = 0
+        for s in range(1, flock):
+            d = <int64_t>codes[c, s, t] - codes[c, 0, t]
+            key = (key + <uint64_t>(d + (q & (d >> 63)))) * 0x9E3779B97F4A7C15ULL
+            key ^= key >> 29
+        distinct += not seen[key % <uint64_t>slots]
+        seen[key % <uint64_t>slots] = 1
+    return distinct, sampled

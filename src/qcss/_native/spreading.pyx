@@ -69,3 +69,28 @@ def scatter(
                     re, im = to[0] + line[2 * t], to[1] + line[2 * t + 1]
                     to[0], to[1] = re, im
                 tick(&spent, 8 * n)
+
+
+def gather_sums(
+    const real_t[:, ::1] projected not None,
+    const phase_t[:] row not None,
+    const real_t[::1] weights not None,
+    real_t[::1] out not None,
+):
+    """out[d] = the sum over t of weights[t] projected[row[t], t + d]."""
+    cdef int64_t t, k, size = out.shape[0], spent = 0
+    cdef real_t[:, ::1] sums = np.zeros((2, size), np.asarray(out).dtype)
+    cdef real_t* by_re = &sums[0, 0]
+    cdef real_t* by_im = &sums[1, 0]
+    cdef const real_t* line
+    cdef real_t re, im
+    with nogil:
+        # Sums for the weights' real and imaginary parts keep this loop free of shuffles.
+        for t in range(row.shape[0]):
+            line, re, im = &projected[row[t], 2 * t], weights[2 * t], weights[2 * t + 1]
+            for k in range(size):
+                by_re[k] += re * line[k]
+                by_im[k] += im * line[k]
+            tick(&spent, size)
+        for k in range(0, size, 2):
+            out[k], out[k + 1] = by_re[k] - by_im[k + 1], by_re[k + 1] + by_im[k]

@@ -42,6 +42,7 @@ cdef extern from "dense.h" nogil:
             const double*, const double*, int64_t, int64_t, double*, double*
         ) noexcept nogil
 
+    void qcss_root(int64_t k, int64_t q, double* root)
     int64_t QCSS_LINE(int64_t size)
     int64_t qcss_smooth_size(int64_t least)
     void qcss_make_plan(qcss_plan* plan, int wide, double* roots)

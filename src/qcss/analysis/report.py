@@ -96,3 +96,10 @@ class Report:
 
     def _repr_html_(self) -> str:
         return html_table("Report", self._lines())
+
+
+def report_of(fields: dict[str, Any], *, zone: int | None, seconds: float) -> Report:
+    """Report(**fields, ...), without the frozen class's slow way of setting each attribute."""
+    report = object.__new__(Report)
+    vars(report).update(fields, zone=zone, seconds=seconds)
+    return report

@@ -114,15 +114,15 @@ def _as_chips(part: Part) -> Stack:
     return part.stack._replace(values=SequenceSet(_phases(part.stack.values, part.q)).chips())
 
 
-def _phases(values: NDArray[Any], q: int | None) -> stored.Patterns:
+def _phases(values: NDArray[Any], q: int | None) -> stored.StoredPhases:
     if q is None:
         raise ValueError(f"phases need {option('q')}")
-    return from_arrays.patterns_of(
+    return from_arrays.phase_source(
         from_arrays.three_axes("phases", check.numbers("phases", values), None), q
     )
 
 
-def _source(all_parts: list[Part], reading: Reading) -> stored.Patterns | stored.Chips:
+def _source(all_parts: list[Part], reading: Reading) -> stored.StoredPhases | stored.Chips:
     alphabets = {part.q for part in all_parts}
     q = all_parts[0].q if len(alphabets) == 1 else None
     if len(alphabets) == 1 and all(part.kind == "phases" for part in all_parts):

@@ -171,7 +171,12 @@ class Form(PhaseSource):
             columns, places = self.rows.gather(used), k * self.cycle + m
         h, g = self.h.for_spreading(self.roots), self.g.for_spreading(self.roots)
         twist = None if self.twist is None else self.roots[self.twist]
-        return TransformSpreader((len(codes), *self.shape[1:]), columns, places, h, g, twist)
+        shape = (len(codes), self.shape[1], self.shape[2])
+
+        def lead_chips(m: int) -> NDArray[np.complex128]:
+            return self.roots[self.g.entries(m, np.arange(shape[2], dtype=np.int64))]
+
+        return TransformSpreader(shape, columns, places, h, g, twist, lead_chips)
 
     @lazy_property
     def _checked_leads(self) -> NDArray[np.uint32] | None:

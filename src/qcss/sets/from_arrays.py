@@ -12,14 +12,18 @@ from qcss import _core
 from qcss import _validate as check
 from qcss._assumptions import warn
 from qcss._memory import allocate, require_memory
-from qcss._native import patterns as kernels
+from qcss._native.narrowing import copy_if_below
 from qcss._parallel import map_spans
 from qcss.sets import recognition
-from qcss.sets.stored import Chips, Patterns
+from qcss.sets.stored import Chips, PhaseArray, StoredPhases, patterns_of
 
 MAX_LENGTH = 1 << 22
 MAX_CHIPS = 1 << 27
 _IN_PARTS = "verify it in parts"
+# Looking for shared patterns pays only in large arrays of codes that are not tiny.
+_LARGEST_PLAIN_ARRAY = 1 << 20  # values
+_LARGEST_TINY_CODE = 128
+_SMALL_ARRAY = 1 << 17  # values
 
 
 def check_flock(flock: int | None, shape: tuple[int, ...]) -> None:
@@ -42,21 +46,49 @@ def three_axes(name: str, array: NDArray[Any], flock: int | None) -> NDArray[Any
             "each row give flock=, the number of sequences in a code"
         )
     check_flock(flock, array.shape)
-    check.integer(f"the length N of {name}", array.shape[2], high=MAX_LENGTH)
-    check.integer(f"the size M x N of a code in {name}", array[0].size, high=MAX_CHIPS)
+    if array.size > MAX_LENGTH:
+        check.integer(f"the length N of {name}", array.shape[2], high=MAX_LENGTH)
+        check.integer(f"the size M x N of a code in {name}", array[0].size, high=MAX_CHIPS)
     return array
+
+
+def _limit(array: NDArray[Any], q: int) -> int:
+    """Read as unsigned, the values from 0 to q - 1 are those below this."""
+    return q if array.dtype.kind == "u" else min(q, 1 << (8 * array.itemsize - 1))
+
+
+def _is_plain(array: NDArray[Any]) -> bool:
+    flags = array.flags
+    return (
+        array.dtype.kind in "iu" and array.dtype.isnative and flags.c_contiguous and flags.aligned
+    )
+
+
+def _copy_in_range(array: NDArray[Any], q: int) -> NDArray[Any] | None:
+    """A copy in the smallest type, if the array holds plain integers from 0 to q - 1."""
+    if not _is_plain(array):
+        return None
+    dtype, limit = check.unsigned_type(q), _limit(array, q)
+    if array.size <= _SMALL_ARRAY:
+        out = np.empty(array.shape, dtype)
+        return out if copy_if_below(array, out, limit) else None
+    out = allocate("a copy of the phases", array.shape, dtype, _IN_PARTS)
+    fits = map_spans(
+        lambda part: copy_if_below(array[part], out[part], limit), len(out), array[0].nbytes // 4
+    )
+    return out if all(fits) else None
 
 
 def reduced(name: str, array: NDArray[Any], q: int) -> NDArray[Any]:
     """Whole numbers modulo q, in C order and the smallest type; no copy if they already are."""
     dtype = check.unsigned_type(q)
-    if array.dtype.kind in "iu" and array.dtype.isnative and array.itemsize == dtype.itemsize:
+    if _is_plain(array) and array.itemsize == dtype.itemsize:
         view = array.view(dtype)
-        limit = min(q, np.iinfo(array.dtype).max + 1)
-        if view.flags.c_contiguous and view.flags.aligned:
-            tops = map_spans(lambda part: view[part].max(), len(view), view[0].nbytes // 4)
-            if max(tops) < limit:
-                return view
+        tops = map_spans(lambda part: view[part].max(), len(view), view[0].nbytes // 4)
+        if max(tops) < _limit(array, q):
+            return view
+    elif (copy := _copy_in_range(array, q)) is not None:
+        return copy
     out = allocate(name, array.shape, dtype, _IN_PARTS)
 
     def convert(part: slice) -> None:
@@ -74,38 +106,20 @@ def reduced(name: str, array: NDArray[Any], q: int) -> NDArray[Any]:
     return out
 
 
-def patterns_of(array: NDArray[Any], q: int) -> Patterns:
+def _suits_patterns(array: NDArray[Any]) -> bool:
+    _, flock, n = array.shape
+    return array.size > _LARGEST_PLAIN_ARRAY and flock > 1 and flock * n > _LARGEST_TINY_CODE
+
+
+def phase_source(array: NDArray[Any], q: int) -> StoredPhases:
     """The source of a (K, M, N) array of whole numbers."""
     phases = reduced("phases", array, q)
-    count, code_bytes = len(phases), phases[0].nbytes
-    hashes, is_same = np.empty(count, np.uint64), np.ones(count, np.uint8)
-
-    def hash_some(part: slice) -> None:
-        kernels.hash_patterns(phases[part], q, hashes[part])
-
-    def copies(chosen: NDArray[np.int64]) -> NDArray[Any]:
-        out = allocate("a copy", (len(chosen), *phases.shape[1:]), phases.dtype, _IN_PARTS)
-        map_spans(
-            lambda part: kernels.fill_patterns(phases, chosen[part], q, out[part]),
-            len(out),
-            code_bytes,
-        )
-        return out
-
-    def match_some(part: slice) -> None:
-        kernels.match_patterns(phases[part], patterns, pattern_of[part], q, is_same[part])
-
-    map_spans(hash_some, count, code_bytes)
-    _, first, pattern_of = np.unique(hashes, return_index=True, return_inverse=True)
-    patterns = copies(first)
-    if len(first) < count:
-        map_spans(match_some, count, code_bytes)
-    # A code whose hash was only a coincidence gets a pattern of its own.
-    collided = np.flatnonzero(is_same == 0)
-    if len(collided):
-        pattern_of[collided] = len(patterns) + np.arange(len(collided))
-        patterns = np.concatenate([patterns, copies(collided)])
-    return Patterns(patterns, pattern_of, phases[:, 0].copy(), q)
+    if _suits_patterns(phases):
+        return patterns_of(phases, q)
+    if np.may_share_memory(phases, array):
+        require_memory("a copy of the phases", phases.nbytes, _IN_PARTS)
+        phases = phases.copy()
+    return PhaseArray(check.frozen(phases), q)
 
 
 def _looks_like_chips(array: NDArray[Any]) -> bool:
@@ -115,10 +129,12 @@ def _looks_like_chips(array: NDArray[Any]) -> bool:
     return bool(array.min() == -1 and array.max() == 1)
 
 
-def from_phases(phases: ArrayLike, q: int, flock: int | None = None) -> Patterns:
+def from_phases(phases: ArrayLike, q: int, flock: int | None = None) -> StoredPhases:
     q = check.integer("q", q, 1, check.MAX_Q)
     array = three_axes("phases", check.numbers("phases", phases), flock)
-    source = patterns_of(array, q)
+    if not _suits_patterns(array) and (copy := _copy_in_range(array, q)) is not None:
+        return PhaseArray(check.frozen(copy), q)
+    source = phase_source(array, q)
     if q == 2 and _looks_like_chips(array):
         warn(
             "+1 and -1 are the same phase modulo q = 2, so both became the chip -1; if they are "
@@ -127,8 +143,8 @@ def from_phases(phases: ArrayLike, q: int, flock: int | None = None) -> Patterns
     return source
 
 
-def _from_snapped(found: recognition.Snapped) -> Patterns:
-    source = patterns_of(found.phases, found.q)
+def _from_snapped(found: recognition.Snapped) -> StoredPhases:
+    source = phase_source(found.phases, found.q)
     return dataclasses.replace(source, snapped=found.distance, description="from chips")
 
 
@@ -137,7 +153,7 @@ def _scaled(values: NDArray[np.complex128], epsilon: float, found: recognition.S
     return Chips(check.frozen(values), epsilon, description, _from_snapped(found), found.scale)
 
 
-def _in_given_alphabet(values: NDArray[np.complex128], q: int, bits: int) -> Patterns | Chips:
+def _in_given_alphabet(values: NDArray[np.complex128], q: int, bits: int) -> StoredPhases | Chips:
     found = recognition.snap_to(values, q)
     if found.scale == 1:
         return _from_snapped(found)
@@ -160,7 +176,7 @@ def _as_given(values: NDArray[np.complex128], bits: int) -> Chips:
 
 def from_chips(
     chips: ArrayLike, q: int | None, flock: int | None = None, bits: int = 64
-) -> Patterns | Chips:
+) -> StoredPhases | Chips:
     """`bits` is the size of the floats that the chips once were, if their type now is wider."""
     array = three_axes("chips", check.numbers("chips", chips, "biufc"), flock)
     require_memory("these chips in double precision", 34 * array.size, "use from_phases")

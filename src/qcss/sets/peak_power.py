@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,10 +12,16 @@ from numpy.typing import NDArray
 from qcss import _core
 from qcss import _validate as check
 from qcss._assumptions import warn
-from qcss._parallel import map_spans
+from qcss._memory import require_memory
+from qcss._native.transform_peaks import smooth_size
+from qcss._parallel import map_spans, spans
 from qcss.sets.form import Form
 
 _OVERSAMPLING = 16
+_ROUGH_OVERSAMPLING = 4
+# 1 / cos^2(pi / 8), by which a peak may exceed rough samples, and a little for single precision.
+_ROUGH_LOSS = 1.173
+_PEAKS_AT_ONCE = 1 << 14
 _NODES = np.arange(-3, 4)
 
 
@@ -28,24 +35,52 @@ def _between_samples() -> NDArray[np.float64]:
     return np.asarray(fine @ np.linalg.inv(np.vander(_NODES)), np.float64).T
 
 
-def worst_ratio(columns: NDArray[np.complex128]) -> float:
-    """The largest continuous-time ratio among rows of chips."""
-    size, weights = _OVERSAMPLING * columns.shape[1], _between_samples()
+def _powers(chips: NDArray[Any], size: int, dtype: type) -> NDArray[Any]:
+    """Each row's power over its mean, at `size` times in a symbol."""
+    largest = np.abs(chips).max(axis=1, keepdims=True)
+    chips = chips / np.where(largest > 0, largest, 1)
+    energy = np.sum(np.abs(chips) ** 2, axis=1, keepdims=True)
+    spectrum = np.fft.fft((chips / np.sqrt(np.maximum(energy, 1))).astype(dtype, copy=False), size)
+    return np.asarray(spectrum.real**2 + spectrum.imag**2)
+
+
+def _rough_ratios(columns: NDArray[np.complex128]) -> NDArray[Any]:
+    """For each row, a value that is from its ratio down to that over _ROUGH_LOSS."""
+    size = smooth_size(_ROUGH_OVERSAMPLING * columns.shape[1])
+
+    def rough(part: slice) -> NDArray[Any]:
+        return np.asarray(_powers(columns[part], size, np.complex64).max(axis=1))
+
+    return np.concatenate(map_spans(rough, len(columns), 64 * size))
+
+
+def _highest_between_samples(power: NDArray[np.float64]) -> float:
+    size, weights, best = power.shape[1], _between_samples(), float(power.max())
+    # A peak is at most 1% above its nearest sample.
+    is_peak = (power > 0.99 * best) & (power >= np.roll(power, 1, axis=1))
+    places = np.flatnonzero(is_peak & (power >= np.roll(power, -1, axis=1)))
+    for part in spans(len(places), _PEAKS_AT_ONCE):
+        rows, at = np.divmod(places[part], size)
+        around = power[rows[:, None], (at[:, None] + _NODES) % size]
+        # The curve rises less above its middle sample than the others differ from that.
+        may_win = around.max(axis=1) + np.ptp(around, axis=1) > best * (1 + 1e-9)
+        best = float(np.einsum("ij,jk->ik", around[may_win], weights).max(initial=best))
+    return best
+
+
+def worst_ratio(columns: NDArray[np.complex128], rough: NDArray[Any] | None = None) -> float:
+    """The largest continuous-time ratio among rows of chips. `rough` are their rough ratios."""
+    size = _OVERSAMPLING * columns.shape[1]
+    require_memory("the envelope of a column", 64 * size, "take fewer subcarriers")
+    contenders = np.arange(len(columns))
+    if len(columns) > 1:
+        rough = _rough_ratios(columns) if rough is None else rough
+        contenders = contenders[rough * _ROUGH_LOSS >= rough.max()]
 
     def worst(part: slice) -> float:
-        chips = columns[part]
-        largest = np.abs(chips).max(axis=1, keepdims=True)
-        chips = chips / np.where(largest > 0, largest, 1)
-        energy = np.sum(np.abs(chips) ** 2, axis=1, keepdims=True)
-        power = np.abs(np.fft.fft(chips, size)) ** 2 / np.maximum(energy, 1)
-        # A peak is at most 1% above its nearest sample.
-        top = power.max()
-        rows, at = np.nonzero((power > 0.99 * top) & (power >= np.roll(power, 1, axis=1)))
-        around = power[rows[:, None], (at[:, None] + _NODES) % size]
-        around = around[around[:, 3] >= around[:, 4]]
-        return float(np.einsum("ij,jk->ik", around, weights).max(initial=top))
+        return _highest_between_samples(_powers(columns[contenders[part]], size, np.complex128))
 
-    return max(map_spans(worst, len(columns), 256 * size))
+    return max(map_spans(worst, len(contenders), 256 * size))
 
 
 def _table_candidates(flock: int, q: int) -> list[NDArray[np.int64]]:
@@ -59,15 +94,31 @@ def _table_candidates(flock: int, q: int) -> list[NDArray[np.int64]]:
     return candidates
 
 
+def _best_for_table(columns: NDArray[Any], q: int) -> NDArray[np.int64]:
+    """The first candidate with the lowest ratio. Rough ratios rule out most of the work."""
+    candidates, roots = _table_candidates(len(columns), q), _core.roots(q)
+
+    def chips(index: int, count: int | None = None) -> NDArray[np.complex128]:
+        return np.asarray(roots[columns[:count]] * roots[candidates[index]])
+
+    floors = [_rough_ratios(chips(index, 8)).max() for index in range(len(candidates))]
+    rough: dict[int, NDArray[Any]] = {}
+    ceiling = math.inf
+    for index in np.argsort(floors).tolist():
+        if floors[index] <= ceiling:
+            rough[index] = _rough_ratios(chips(index))
+            ceiling = min(ceiling, rough[index].max() * _ROUGH_LOSS + 0.002)
+    left = [index for index in sorted(rough) if rough[index].max() <= ceiling]
+    if len(left) > 1:
+        left.sort(key=lambda index: round(worst_ratio(chips(index), rough[index]), 3))
+    return candidates[left[0]]
+
+
 def with_low_papr(form: Form) -> Form:
     """The same correlations at a lower peak power: sequence s of every code times u[s]."""
     flock, q = form.flock, form.q
     if form.butson:
-        columns, roots = form.h.table.T, _core.roots(q)
-        twist = min(
-            _table_candidates(flock, q),
-            key=lambda u: round(worst_ratio(roots[(columns + u) % q]), 3),
-        )
+        twist = _best_for_table(form.h.table.T, q)
     else:
         # The chirp exp(pi i s (s + M mod 2) / M).
         s = np.arange(flock, dtype=np.int64)

@@ -116,6 +116,10 @@ class Source(abc.ABC):
 
     # What follows has an answer for any source. Those that know more override it.
 
+    def phases_to_read(self, codes: range) -> NDArray[Any]:
+        """The phases in C order, which may be the source's own array."""
+        return self.array(codes, self.dtype)
+
     def rectangle_behind(self) -> Rectangle | None:
         return None
 
@@ -160,6 +164,10 @@ class Source(abc.ABC):
     def spreader(self, codes: range) -> Spreader:
         shape = (len(codes), self.shape[1], self.shape[2])
         return MatrixSpreader(shape, lambda part, dtype: self.array(codes[part], dtype))
+
+    def most_dictionary_share(self, codes: range) -> float:
+        """A quick guess from above at the share that `column_sample` would give."""
+        return 1.0
 
     def column_sample(self, codes: range) -> ColumnSample | None:
         """Evidence on whether `structure` would find one; None if no sample is needed to say."""

@@ -49,7 +49,7 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
     [
         "verify(big, workers=w)",
         "verify(big, method='direct', workers=w)",
-        "verify(lazy, workers=w)",
+        "verify(lazy, method='structure', workers=w)",
         "search_rectangle(38, 20, timeout=None, workers=w)",
     ],
 )

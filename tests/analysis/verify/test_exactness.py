@@ -2,6 +2,7 @@
 
 import decimal
 import math
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 
 import qcss
 from qcss import _core
+from qcss._native import double_double
 from qcss.analysis.shifts import Shifts
 from qcss.analysis.verify import exact_sums, ties
 from qcss.analysis.verify.blocks import Block
@@ -94,3 +96,12 @@ def test_root_tables_are_as_accurate_as_the_error_bounds_assume():
                     re - decimal.Decimal(value.real), im - decimal.Decimal(value.imag)
                 )
                 assert error < 3 * 2.0**-53
+
+
+@given(st.sampled_from([1, 2, 3, 7, 8, 839, 65536, 4194301, 1 << 22]), st.data())
+def test_pairs_of_doubles_stay_within_their_error_bound(q, data):
+    exponents = data.draw(st.lists(st.integers(0, q - 1), min_size=1, max_size=30, unique=True))
+    weights = [data.draw(st.integers(1, 1 << 20)) for _ in exponents]
+    terms = exact_sums.Terms(np.array(exponents), np.array(weights), q)
+    high, low, error = map(Fraction, double_double.modulus(*terms))
+    assert abs(high + low - Fraction(exact_sums.scaled_modulus(terms, 200), 1 << 200)) <= error

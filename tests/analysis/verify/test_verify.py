@@ -22,6 +22,7 @@ import qcss
 from qcss import reference
 from qcss._native import patterns
 from qcss.analysis.shifts import Shifts
+from qcss.analysis.verify import costs
 from qcss.analysis.verify.blocks import Block
 from qcss.analysis.verify.estimates import Estimator
 from qcss.sets.form import Form
@@ -37,6 +38,9 @@ def check_all_methods(sets, phases, q, periodic, zone):
         reference.SequenceSet.from_phases(phases, q), periodic, zone, **EXTRAS
     )
     reports = [qcss.verify(s, periodic, zone, m, **EXTRAS) for s in sets for m in METHODS]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(costs, "LARGEST_LINES", 0)  # sets this small would never reach the tiles
+        reports.append(qcss.verify(sets[0], periodic, zone, "dense", **EXTRAS))
     assert len(set(map(findings, reports))) == 1
     assert_same_findings(reports[0], expected)
     for v in reports:
@@ -60,6 +64,7 @@ SMALL = [
     qcss.prime_power_qcss(4, small_alphabet=True),
     qcss.prime_power_qcss(5, short=True),
     qcss.prime_power_qcss(5),
+    qcss.hopping_qcss(7),
 ]
 
 
@@ -274,3 +279,26 @@ def test_bad_arguments():
     for options in ({"pair_peaks": True}, {"method": "dense"}):
         with pytest.raises(qcss.TooLargeError):
             qcss.verify(qcss.florentine_qcss(255255), **options)
+
+
+def test_peaks_of_a_family_need_no_phases(monkeypatch):
+    s = qcss.florentine_qcss(22)
+    monkeypatch.delattr(Form, "factors")
+    v = qcss.verify(s, pair_peaks=True, shift_peaks=True)
+    assert np.array_equal(v.pair_peaks, 22 - 22 * np.kron(np.eye(22), np.ones((22, 22))))
+    assert v.shift_peaks.tolist() == [22] * 21 + [0] + [22] * 21
+
+
+def test_a_structure_that_would_crawl_is_left_to_transforms():
+    assert (
+        qcss.verify(from_phases(random_phases((3, 1, 30), 2), 2), method="structure").method
+        == "structure"
+    )
+    long = from_phases(random_phases((3, 1, 38699), 2), 2)
+    assert qcss.verify(long, method="structure").method == "dense"
+
+
+def test_a_small_damaged_set_still_names_its_irregular_code():
+    phases = qcss.florentine_qcss(6).phases()
+    phases[7, 2, 3] += 1
+    assert qcss.verify(from_phases(phases, 6)).irregular_codes == (7,)

@@ -1,16 +1,18 @@
 """`verify`, and the way that a call takes. Data flows down this list and never back.
 
+    small.py        a short cut past all the rest, for small sets of phases
     subject.py      the set, in the units in which the methods work
     methods.py      chooses one of these, each of which is `run(task) -> Findings`:
         by_formula.py     a theorem's hypotheses, then a scan for the witness
         by_structure.py   where columns of one dictionary meet
         by_histogram.py   every correlation in integers
+        by_lines.py       "dense" for small sets and a few long codes, in one compiled pass
         by_transform.py   estimates.py in floating point, candidates.py, then ties.py exactly
     summary.py      from the findings to the report
     profiles.py, zero_zone.py   what the report has only on request
 
 The methods share blocks.py and executors.py for running jobs, peak.py and exact_sums.py for
-comparing results, and costs.py for every number that was fitted.
+comparing results, rounding.py for error bounds, and costs.py for every number that was fitted.
 """
 
 from __future__ import annotations
@@ -23,9 +25,9 @@ from numpy.typing import ArrayLike
 
 from qcss import _validate as check
 from qcss._parallel import thread_count
-from qcss.analysis.report import Report
+from qcss.analysis.report import Report, report_of
 from qcss.analysis.shifts import Shifts, wrap_of
-from qcss.analysis.verify import methods, profiles, summary
+from qcss.analysis.verify import methods, profiles, small, summary
 from qcss.analysis.verify.estimates import tolerance_of
 from qcss.analysis.verify.executors import check_executor
 from qcss.analysis.verify.methods import METHODS
@@ -37,7 +39,7 @@ from qcss.sets.sequence_set import Code, SequenceSet, selection_of
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-__all__ = ["METHODS", "verify"]
+__all__ = ["METHODS", "lower_bound", "verify"]
 
 
 def verify(
@@ -109,25 +111,35 @@ def verify(
     pair_peaks = check.flag("pair_peaks", pair_peaks)
     shift_peaks = check.flag("shift_peaks", shift_peaks)
     check.choice("method", method, METHODS)
-    thread_count(workers)
+    if workers is not None:
+        thread_count(workers)
     check_executor(executor)
-    resources = Resources(workers, executor, check.flag("progress", progress))
+    progress = check.flag("progress", progress)
 
-    subject = Subject(selection_of(s, flock))
-    shifts = Shifts.of(subject.shape[2], wrap, zone)
+    codes = selection_of(s, flock)
+    shifts = Shifts.of(codes.source.shape[2], wrap, zone)
+    is_plain = (
+        method == "auto" and executor is None and not (zero_zone or pair_peaks or shift_peaks)
+    )
+    if is_plain and (fields := small.fields_of(codes, shifts)):
+        return report_of(fields, zone=zone, seconds=time.perf_counter() - began)
+
+    subject = Subject(codes)
     own_limit = subject.in_own_units(limit) + tolerance_of(subject, shifts)
-    task = Task(subject, shifts, own_limit, resources)
-    # These go first, so that a matrix that is too large is refused before any work.
-    extras = profiles.compute(task, with_pairs=pair_peaks, with_shifts=shift_peaks)
-    method = methods.choose(subject, shifts, method)
+    task = Task(subject, shifts, own_limit, Resources(workers, executor, progress))
+    extras = profiles.empty(task, with_pairs=pair_peaks, with_shifts=shift_peaks)
+    method = methods.choose(task, method)
+    extras = profiles.filled(task, method, extras)
     fields = summary.fields_of(task, method, methods.RUN[method](task))
     if zero_zone:
         known_clear = shifts.ahead if fields["is_perfect"] else 0
         fields["zero_zone"] = widest(methods.RUN[method], task, known_clear)
-    return Report(
-        **fields,
-        zone=zone,
-        pair_peaks=extras.by_pair,
-        shift_peaks=extras.by_shift,
-        seconds=time.perf_counter() - began,
-    )
+    fields.update(pair_peaks=extras.by_pair, shift_peaks=extras.by_shift)
+    return report_of(fields, zone=zone, seconds=time.perf_counter() - began)
+
+
+def lower_bound(s: SequenceSet, periodic: bool) -> float | None:
+    """The `bound` of the set's report, without the work of verifying it."""
+    subject = Subject(selection_of(s))
+    bound = summary.lower_bound(subject, Shifts.of(subject.shape[2], wrap_of(periodic)))
+    return None if bound is None else float(subject.in_given_units(bound))

@@ -28,10 +28,15 @@ BITS_SHIFT_NS = 0.5  # for each shift
 BITS_WORD_NS = 0.11  # for each pair of 32-bit words
 LONE_PAIR_NS = 15_000  # for a pair that is correlated by itself, besides the next
 LONE_BUTTERFLY_NS = 0.9  # for each chip at each level of a transform
+LINE_PRODUCT_NS = 0.25  # for each frequency of each sequence
+LINE_BUTTERFLY_NS = 0.25  # for each value at each level of a transform
+LINE_TRANSFORM_NS = 150  # for each transform, besides its butterflies
 STRUCTURE_MEETING_NS = 8  # for each meeting of two codes, when shifts have several
 STRUCTURE_PRODUCT_NS = 4  # for each term of the dictionary's Gram matrix
 STRUCTURE_ALLOWANCE_NS = 1e6  # a dictionary that costs less is always worth a try
+STRUCTURE_PATIENCE_NS = 5e8  # for a structure that was asked for, though transforms are quicker
 TRANSFORM_SETUP_NS = 5e5  # what the transform method costs before any pair
+MOST_LINES_NS = 2e6  # for a set of many codes; past it tiles have paid for their planning
 WORTH_SHARING_NS = 2e6  # less work than this stays in one job
 WORTH_THREADS_NS = 5e6  # less work on candidates than this stays on one thread
 WORTH_PROVING_TOGETHER_NS = 1e5  # fewer ties than take this long are judged one by one
@@ -60,7 +65,14 @@ FEW_MEETINGS = 6
 LONGEST_TILE = 1 << 18
 LARGEST_TILE = 1 << 22  # over all sequences of a code
 
+# Values in the spectra of a set that goes by lines. Squares of its correlations fit a double.
+LARGEST_LINES = 1 << 25
+LARGEST_SMALL_SET = 1 << 20  # K^2 M N, and 64 for each root of the alphabet
+MOST_LINE_CANDIDATES = 4096
+
 # Codes.
+FEW_CODES = 8  # which would not fill the lanes of a tile
+FEW_LONG_CODES = 64  # too few to make up for the many meetings of long codes
 MOST_IN_A_BLOCK = 512
 USUAL_IN_A_BLOCK = 32  # which a block keeps even if its jobs then last long
 LEAST_IN_A_BLOCK = 8
@@ -93,6 +105,20 @@ def bits_pair_ns(shifts: Shifts, flock: int, q: int) -> float:
 
 def lone_pair_ns(flock: int, n: int) -> float:
     return LONE_PAIR_NS + SLOWDOWN * (flock + 2) * n * LONE_BUTTERFLY_NS * math.log2(4 * n)
+
+
+def lines_ns(count: int, flock: int, n: int, *, is_real: bool) -> float:
+    """For a whole set."""
+    length, pairs = n if is_real else 2 * n, count * (count + 1) // 2
+    transform_ns = LINE_TRANSFORM_NS + LINE_BUTTERFLY_NS * length * math.log2(2 * length)
+    products_ns = LINE_PRODUCT_NS * pairs * flock * length
+    return SLOWDOWN * ((count * flock + pairs) * transform_ns + products_ns)
+
+
+def most_line_candidates(work_ns: float, flock: int, n: int, q: int) -> int:
+    """How many are quicker to sum one by one than to start again with the transform method."""
+    again_ns = 2 * TRANSFORM_SETUP_NS + 8 * work_ns
+    return min(MOST_LINE_CANDIDATES, 1 + int(again_ns / histogram_value_ns(flock, n, q)))
 
 
 def tile_pair_ns(size: int, flock: int, *, is_double: bool, is_real: bool) -> float:

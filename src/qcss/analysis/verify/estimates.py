@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -15,7 +14,7 @@ from qcss._lazy import lazy_property
 from qcss._native import bit_peaks, transform_peaks
 from qcss._parallel import checkpoint
 from qcss.analysis.shifts import Shifts
-from qcss.analysis.verify import costs
+from qcss.analysis.verify import costs, rounding
 from qcss.analysis.verify.blocks import Block, Pairs, all_pairs
 from qcss.analysis.verify.subject import Subject
 
@@ -81,19 +80,11 @@ class Estimator:
 
     @lazy_property
     def error(self) -> float:
-        """A bound on the error of |R|; docs/verification.md derives it."""
+        """A bound on the error of |R|."""
         if self.engine == "bits":
             return 0.0
-        epsilon = 2.0**-24 if self.engine == "single" else 2.0**-53
-        roundings = (36 * math.log2(4 * self.shifts.n) + 3 * self.flock + 24) * epsilon
-        if roundings >= 0.5:
-            return math.inf
-        error = self.energy * roundings / (1 - roundings)
-        if self.is_real:
-            error *= 1.5  # two codes in one lane have sqrt(2) times the norm
-        if self.shifts.wrap:
-            error *= 2  # folding adds two errors
-        return error
+        epsilon = rounding.SINGLE if self.engine == "single" else rounding.DOUBLE
+        return rounding.tile_error(self.shifts, self.flock, self.energy, epsilon, self.is_real)
 
     @property
     def pair_ns(self) -> float:
@@ -109,10 +100,7 @@ class Estimator:
         return max(0.0, top - 2 * self.error) ** 2 * (1 - 1e-15)
 
     def are_all_equal_near(self, top: float) -> bool:
-        """Whether the alphabet spaces moduli so widely that all those near `top` must be equal."""
-        if self.q in (1, 2):
-            return 4 * self.error < 1
-        return self.q in (3, 4, 6) and 4 * self.error * max(1, 2 * (top + self.error)) < 1
+        return rounding.are_all_equal_near(top, self.q, self.error)
 
     def roots(self) -> NDArray[np.complex128]:
         roots = _core.roots(max(self.q, 1))

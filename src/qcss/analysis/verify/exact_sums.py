@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from qcss._native import double_double
 from qcss._numbers import prime_factors
 from qcss._parallel import checkpoint
 
@@ -69,9 +70,12 @@ def scaled_modulus(terms: Terms, bits: int) -> int:
 
 
 def rounded_modulus(terms: Terms) -> float:
-    """The modulus of a sum that is not zero, rounded once from 128 good bits."""
+    """The modulus of a sum that is not zero, correctly rounded."""
     if len(terms.weights) == 1:
         return float(terms.weights[0])
+    high, low, error = double_double.modulus(*terms)
+    if high + (low - error) == high == high + (low + error):
+        return high
     bits = 160
     while (scaled := scaled_modulus(terms, bits)) < 1 << 128:
         bits *= 2
@@ -87,14 +91,12 @@ def _squared_modulus(terms: Terms) -> NDArray[np.int64]:
     return weights
 
 
-def _roughly(terms: Terms) -> float:
-    return float(abs(np.sum(terms.weights * np.exp(2j * np.pi / terms.q * terms.exponents))))
-
-
 def compare(a: Terms, b: Terms) -> int:
     """The sign of |a| - |b|."""
-    gap = _roughly(a) - _roughly(b)
-    if abs(gap) > 1e-12 * (a.weights.sum() + b.weights.sum()):
+    a_high, a_low, a_error = double_double.modulus(*a)
+    b_high, b_low, b_error = double_double.modulus(*b)
+    gap: float = (a_high - b_high) + (a_low - b_low)
+    if abs(gap) > 2 * (a_error + b_error):
         return 1 if gap > 0 else -1
     q = math.lcm(a.q, b.q)
     difference = _squared_modulus(a.in_alphabet(q)) - _squared_modulus(b.in_alphabet(q))

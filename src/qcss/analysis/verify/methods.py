@@ -5,11 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from qcss.analysis.shifts import Shifts
-from qcss.analysis.verify import by_formula, by_histogram, by_structure, by_transform, costs
+from qcss.analysis.verify import (
+    by_formula,
+    by_histogram,
+    by_lines,
+    by_structure,
+    by_transform,
+    costs,
+)
 from qcss.analysis.verify.estimates import Estimator
 from qcss.analysis.verify.peak import Findings
 from qcss.analysis.verify.subject import Subject
 from qcss.analysis.verify.task import Task
+from qcss.sets.selection import Selection
 
 
 def _by_structure_then_transform(task: Task) -> Findings:
@@ -23,22 +31,63 @@ def _by_structure_then_transform(task: Task) -> Findings:
     return findings.merged(by_transform.run(task._replace(focus=structure.irregular)))
 
 
+def _suits_lines(task: Task) -> bool:
+    (count, flock, n), q = task.subject.shape, task.subject.q
+    if q is None or task.resources.executor is not None:
+        return False
+    if count * flock * n * (1 if q <= 2 else 2) > costs.LARGEST_LINES:
+        return False
+    lines_ns = costs.lines_ns(count, flock, n, is_real=q <= 2)
+    return count <= costs.FEW_CODES or lines_ns < costs.MOST_LINES_NS
+
+
+def _by_lines_or_tiles(task: Task) -> Findings:
+    return by_lines.run(task) if _suits_lines(task) else by_transform.run(task)
+
+
 RUN: dict[str, Callable[[Task], Findings]] = {
     "structure": _by_structure_then_transform,
     "direct": by_histogram.run,
-    "dense": by_transform.run,
+    "dense": _by_lines_or_tiles,
     "formula": by_formula.run,
 }
 METHODS = ("auto", *RUN)
 
 
-def _is_worth_looking_for_structure(subject: Subject, transform_pair_ns: float) -> bool:
+def _transform_pair_ns(subject: Subject, shifts: Shifts) -> float:
+    (count, flock, n), q = subject.shape, subject.q or 0
+    return Estimator(shifts, flock, q, flock * n, is_real=q <= 2).quickest(count).pair_ns
+
+
+def may_have_a_useful_structure(codes: Selection) -> bool:
+    """A test that is quick enough for the smallest sets."""
+    (count, flock, n), (source, numbers) = codes.shape, codes
+    if source.is_lazy:
+        return True
+    if n > costs.FEW_MEETINGS * flock and count <= costs.FEW_LONG_CODES:
+        return False
+    return source.most_dictionary_share(numbers) >= costs.LEAST_DICTIONARY_SHARE
+
+
+def _would_crawl_by_structure(subject: Subject, shifts: Shifts) -> bool:
+    """Long codes from a small dictionary meet at nearly every pair of places."""
+    count, flock, n = subject.shape
+    pair_ns = costs.STRUCTURE_MEETING_NS * n * n / flock
+    if n <= costs.FEW_MEETINGS * flock or count**2 / 2 * pair_ns < costs.STRUCTURE_PATIENCE_NS:
+        return False
+    return pair_ns > _transform_pair_ns(subject, shifts)
+
+
+def _is_worth_looking_for_structure(subject: Subject, shifts: Shifts) -> bool:
+    if not may_have_a_useful_structure(subject.codes):
+        return False
     sample = subject.codes.source.column_sample(subject.codes.numbers)
     if sample is None:
         return True
     if sample.share < costs.LEAST_DICTIONARY_SHARE:
         return False
     count, flock, n = subject.shape
+    transform_pair_ns = _transform_pair_ns(subject, shifts)
     # Such rows seldom meet twice at a shift, so codes go by in groups.
     pair_ns = 0.0
     if sample.meetings > costs.FEW_MEETINGS * n:
@@ -48,8 +97,9 @@ def _is_worth_looking_for_structure(subject: Subject, transform_pair_ns: float) 
     return pair_ns < transform_pair_ns and dictionary_ns < costs.STRUCTURE_ALLOWANCE_NS + saved_ns
 
 
-def choose(subject: Subject, shifts: Shifts, asked: str) -> str:
+def choose(task: Task, asked: str) -> str:
     """The method that was asked for if it applies, and else the quickest."""
+    subject, shifts = task.subject, task.shifts
     (count, flock, n), q = subject.shape, subject.q
     if q is None and asked in ("structure", "direct"):
         raise ValueError(
@@ -68,12 +118,17 @@ def choose(subject: Subject, shifts: Shifts, asked: str) -> str:
         return "dense"
     if asked == "direct":
         return "direct"
-    if asked == "structure" and subject.structure:
+    if (
+        asked == "structure"
+        and not _would_crawl_by_structure(subject, shifts)
+        and subject.structure
+    ):
         return "structure"
-    transform_ns = Estimator(shifts, flock, q, flock * n, is_real=q <= 2).quickest(count).pair_ns
-    if asked == "auto" and _is_worth_looking_for_structure(subject, transform_ns):
+    if asked == "auto" and _is_worth_looking_for_structure(subject, shifts):
         structure = subject.structure
         if structure and count - len(structure.irregular) >= costs.LEAST_REGULAR_SHARE * count:
             return "structure"
-    extra_ns = costs.histogram_pair_ns(shifts, flock, q) - transform_ns
+    if _suits_lines(task):
+        return "dense"
+    extra_ns = costs.histogram_pair_ns(shifts, flock, q) - _transform_pair_ns(subject, shifts)
     return "direct" if count * (count + 1) / 2 * extra_ns < costs.TRANSFORM_SETUP_NS else "dense"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -51,17 +50,20 @@ class Peak:
 
 
 def _order(a: Peak, b: Peak) -> int:
-    if isinstance(a.value, Terms) and isinstance(b.value, Terms):
-        if sign := compare(a.value, b.value):
-            return sign
-    elif a.modulus != b.modulus:
+    if a.modulus != b.modulus:
         return 1 if a.modulus > b.modulus else -1
+    if isinstance(a.value, Terms) and isinstance(b.value, Terms):
+        return compare(a.value, b.value) or (1 if a.witness < b.witness else -1)
     return 1 if a.witness < b.witness else -1
 
 
 def highest(peaks: Iterable[Peak | None]) -> Peak | None:
     """The largest peak, and among equals the one with the first witness. None stands for zero."""
-    return max(filter(None, peaks), key=functools.cmp_to_key(_order), default=None)
+    best = None
+    for peak in peaks:
+        if peak and (best is None or _order(peak, best) > 0):
+            best = peak
+    return best
 
 
 def modulus_of(peak: Peak | None) -> float:

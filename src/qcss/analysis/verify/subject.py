@@ -33,9 +33,11 @@ class Arrays(NamedTuple):
 def _common_factor(phases: NDArray[Any], q: int) -> int:
     """The largest number that divides q and every phase."""
     flat = phases.reshape(-1)
-    common = q
     # The first few nearly always settle it.
-    for part in (slice(256), *spans(len(flat), _VALUES_AT_ONCE)):
+    common = math.gcd(q, *flat[:24].tolist())
+    if common == 1:
+        return common
+    for part in (slice(1024), *spans(len(flat), _VALUES_AT_ONCE)):
         common = math.gcd(common, *np.flatnonzero(np.bincount(flat[part])).tolist())
         if common == 1:
             break
@@ -44,12 +46,11 @@ def _common_factor(phases: NDArray[Any], q: int) -> int:
 
 def _in_least_alphabet(phases: NDArray[Any], q: int) -> Arrays:
     common = _common_factor(phases, q)
-    # Phases that are all zero have q itself in common, which their type may not hold.
-    if 1 < common < q:
-        phases = phases // common
-    q //= common
-    data = phases.astype(unsigned_type(q), copy=False)
-    return Arrays(data, q, is_real=q <= 2, energy=float(phases[0].size))
+    if common > 1:
+        q //= common
+        # Phases that are all zero have q itself in common, which their type may not hold.
+        phases = (phases // common if q > 1 else phases).astype(unsigned_type(q), copy=False)
+    return Arrays(phases, q, is_real=q <= 2, energy=float(phases.size // len(phases)))
 
 
 def _scaled_near_one(chips: NDArray[np.complex128], epsilon: float) -> Arrays:
@@ -92,7 +93,7 @@ class Subject:
         """Made only for methods that need them, as a lazy set's may not fit in memory."""
         if self.q is None:
             return _scaled_near_one(self.codes.chips(), self.codes.source.relative_error())
-        return _in_least_alphabet(self.codes.phases(), self.q)
+        return _in_least_alphabet(self.codes.source.phases_to_read(self.codes.numbers), self.q)
 
     @lazy_property
     def structure(self) -> Structure | None:

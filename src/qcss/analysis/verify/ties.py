@@ -20,6 +20,7 @@ from qcss.analysis.verify.blocks import Block, Pairs, all_pairs
 from qcss.analysis.verify.candidates import Shortlist, shortlists
 from qcss.analysis.verify.estimates import Estimator, Floats
 from qcss.analysis.verify.peak import Peak, highest, new_judge
+from qcss.analysis.verify.rounding import WHOLE_ALPHABETS
 
 Marks = NDArray[np.bool_]
 # The |R|^2 of some pairs, as (pairs, shifts), with every phase multiplied by a unit.
@@ -147,7 +148,7 @@ def _is_worth_a_closer_look(estimator: Estimator, top: float) -> bool:
     """Double precision pays unless it would only confirm a crowd of ties that are not zeros."""
     if estimator.engine != "single":
         return False
-    may_settle = estimator.q in (0, 1, 2, 3, 4, 6) or top <= estimator.error
+    may_settle = estimator.q in (0, *WHOLE_ALPHABETS) or top <= estimator.error
     return may_settle or estimator.error > costs.LARGEST_HOPELESS_ERROR * top
 
 

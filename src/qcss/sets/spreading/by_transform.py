@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,8 @@ Array = NDArray[Any]
 # Up to this size, a matrix product is quicker than NumPy's FFT for lengths that ours lacks.
 _LARGEST_MATRIX_DFT = 64
 _CACHED_BYTES = 1 << 19  # of blocks that are worked on together
+_FEW_USERS_IN_A_ROW = 16
+_SHORTEST_WORTH_A_CALL = 48  # chips
 _GATHERED_BYTES = 1 << 22  # of delays that are worked on together
 
 
@@ -87,6 +90,7 @@ class TransformSpreader:
     h: Matrix
     g: Matrix
     twist: Array | None  # the chips of u
+    lead_chips: Callable[[int], Array]  # of a row of G
 
     @property
     def _block_bytes(self) -> int:
@@ -122,6 +126,29 @@ class TransformSpreader:
 
         map_spans(run, len(symbols), block_bytes // 4, self._workers)
 
+    def _projected(self, signal: Array, h: Matrix) -> Array:
+        """The inner product of each column of the signal with each column of H."""
+        if self.twist is not None:
+            signal = signal * self.twist.conj().astype(signal.dtype)[:, None]
+        return h.apply(signal, axis=1)
+
+    def _correlate_each_user(self, padded: Array, places: Array, out: Array) -> None:
+        """As `_correlate`, for rows with too few users to be worth a transform at each delay."""
+        _, flock, n = self.shape
+        h = self.h.transposed().conjugated()
+        for block, results in zip(padded, out):
+            projected = _as_reals(np.ascontiguousarray(self._projected(block[None], h)[0]))
+
+            def run(part: slice, projected: Array = projected, results: Array = results) -> None:
+                for place, result in zip(places[part].tolist(), results[part]):
+                    row, lead = divmod(place, self.g.size)
+                    weights = (self.lead_chips(lead).conj() / (flock * n)).astype(out.dtype)
+                    kernels.gather_sums(
+                        projected, self.columns[row], _as_reals(weights), _as_reals(result)
+                    )
+
+            map_spans(run, len(places), 4 * n * out.shape[2])
+
     def _correlate(self, padded: Array, out: Array) -> None:
         """Fill out[block, user, delay] for every place at which a code fits into the signal."""
         block_bytes, (_, flock, n) = self._block_bytes, self.shape
@@ -133,10 +160,7 @@ class TransformSpreader:
         users = slice(None) if self.places is None else self.places
 
         def correlate_some(signal: Array, results: Array) -> None:
-            if self.twist is not None:
-                signal = signal * self.twist.conj().astype(signal.dtype)[:, None]
-            # The inner product of each column of the signal with each column of H.
-            projected = h.apply(signal, axis=1).reshape(len(signal), -1)
+            projected = self._projected(signal, h).reshape(len(signal), -1)
             for some in spans(len(delays), _GATHERED_BYTES // block_bytes):
                 values = projected.take(chip_places + delays[some, None, None], 1, mode="clip")
                 found = g.apply(values, axis=3).reshape(*values.shape[:2], -1)[..., users]
@@ -154,4 +178,9 @@ class TransformSpreader:
 
     def matched_filter(self, signal: Array, out: Array) -> None:
         margin = self.shape[2] - 1
-        self._correlate(np.pad(signal, ((0, 0), (0, 0), (margin, margin))), out)
+        padded = np.pad(signal, ((0, 0), (0, 0), (margin, margin)))
+        is_sparse = self.shape[0] <= _FEW_USERS_IN_A_ROW * len(self.columns)
+        if self.places is not None and is_sparse and margin >= _SHORTEST_WORTH_A_CALL:
+            self._correlate_each_user(padded, self.places, out)
+        else:
+            self._correlate(padded, out)

@@ -1,0 +1,99 @@
+"""The modulus of a sum of roots of unity to about 100 bits, in pairs of doubles."""
+
+from libc.math cimport fma, sqrt
+from libc.stdint cimport int64_t
+
+ctypedef struct Real:
+    double high, low
+
+ctypedef struct Complex:
+    Real re, im
+
+cdef Real TWO_PI, ZERO
+cdef Complex ONE
+TWO_PI.high, TWO_PI.low = 6.283185307179586, 2.4492935982947064e-16
+ONE.re.high = 1  # like all variables of a module, these start as zeros
+
+
+cdef inline Real exact_sum(double a, double b) noexcept nogil:
+    cdef Real out
+    out.high = a + b
+    cdef double from_b = out.high - a
+    out.low = (a - (out.high - from_b)) + (b - from_b)
+    return out
+
+
+cdef inline Real add(Real a, Real b) noexcept nogil:
+    cdef Real out = exact_sum(a.high, b.high)
+    return exact_sum(out.high, out.low + (a.low + b.low))
+
+
+cdef inline Real scaled(Real a, double factor) noexcept nogil:
+    # Volatile, so that no compiler fuses the product into a later sum.
+    cdef volatile double high = a.high * factor
+    return exact_sum(high, fma(a.high, factor, -high) + a.low * factor)
+
+
+cdef inline Real times(Real a, Real b) noexcept nogil:
+    cdef Real out = scaled(a, b.high)
+    return exact_sum(out.high, out.low + a.high * b.low)
+
+
+cdef inline Real divided(Real a, double divisor) noexcept nogil:
+    cdef double high = a.high / divisor
+    return exact_sum(high, (fma(-high, divisor, a.high) + a.low) / divisor)
+
+
+cdef Complex product(Complex a, Complex b) noexcept nogil:
+    cdef Complex out
+    out.re = add(times(a.re, b.re), scaled(times(a.im, b.im), -1))
+    out.im = add(times(a.re, b.im), times(a.im, b.re))
+    return out
+
+
+cdef Complex first_root(int64_t q) noexcept nogil:
+    # Taylor's series for a 64th of the angle, and then six squarings.
+    cdef Real angle = divided(TWO_PI, 64.0 * q), step, re
+    cdef Complex z = ONE
+    cdef int k
+    for k in range(18, 0, -1):
+        step = divided(angle, k)
+        re = add(ONE.re, scaled(times(z.im, step), -1))
+        z.re, z.im = re, times(z.re, step)
+    for _ in range(6):
+        z = product(z, z)
+    return z
+
+
+def modulus(const int64_t[::1] exponents not None, const int64_t[::1] weights not None, int64_t q):
+    """|sum of weights[k] exp(2 pi i exponents[k] / q)| as (high, low, a bound on the error)."""
+    cdef Complex squares[64]
+    cdef Complex z = ONE
+    cdef Real re = ZERO, im = ZERO
+    cdef int64_t k, bit = 0, gap, reached = 0, total = 0
+    squares[0] = first_root(q)
+    while q >> bit > 1:
+        squares[bit + 1] = product(squares[bit], squares[bit])
+        bit += 1
+    with nogil:
+        # Walk round the circle from each root to the next, and start again where it goes back.
+        for k in range(exponents.shape[0]):
+            if exponents[k] < reached:
+                z, reached = ONE, 0
+            gap, bit, reached = exponents[k] - reached, 0, exponents[k]
+            while gap >> bit:
+                if gap >> bit & 1:
+                    z = product(z, squares[bit])
+                bit += 1
+            re = add(re, scaled(z.re, <double>weights[k]))
+            im = add(im, scaled(z.im, <double>weights[k]))
+            total += weights[k]
+    # An operation errs by under 2^-102. The first root is then good to 2^-93, its powers to q times
+    # that, and there are at most q additions.
+    cdef double error = <double>total * q * 2.0**-91
+    cdef Real square = add(times(re, re), times(im, im))
+    cdef double high = sqrt(square.high)
+    if high == 0:
+        return 0.0, 0.0, error
+    cdef Real root = exact_sum(high, (fma(-high, high, square.high) + square.low) / (2 * high))
+    return root.high, root.low, error

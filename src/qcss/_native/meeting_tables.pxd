@@ -1,0 +1,192 @@
+# Where the columns of two patterns meet, and the phase of each meeting. sets/structure.py explains
+# patterns and leads.
+
+from libc.stdint cimport int32_t, int64_t, uint32_t
+from libc.string cimport memset
+
+from qcss._native.common cimport phase_t, tick
+from qcss._native.shifts cimport Shifts, shifts_from
+
+ctypedef struct Codes:
+    const int64_t* starts
+    const int64_t* stops
+    const int64_t* order
+    const uint32_t* leads
+    int64_t first, step, group, spacing, cycle  # the Progression
+    int64_t own_overlap  # or -1 if it is not known
+    int64_t q, lead_scale  # the judge's alphabet, and how many of its steps a lead's phase is
+    Shifts shifts
+    # Whether |R| depends only on how far apart two codes are within their patterns.
+    bint goes_by_difference
+    double most_of_two  # the largest modulus that two meetings can add up to
+    bint skips_own_shift_0
+
+ctypedef struct Meetings:
+    # Two patterns, and a shift at which their columns meet: at these places t of the left one.
+    int64_t left, right, tau, count
+    const int32_t* places
+
+ctypedef struct Tables:
+    # Where each column of the dictionary stands in one pattern, as linked lists of places.
+    int32_t* head
+    int32_t* following
+    # For another pattern: the meetings at each shift, and their places in the order of shifts.
+    int32_t* counts
+    int32_t* ends
+    int32_t* places
+    int64_t capacity
+
+
+cdef inline int64_t code_at(const Codes* codes, int64_t position) noexcept nogil:
+    return codes.order[position] if codes.order else position
+
+
+cdef inline int64_t lead_row(const Codes* codes, int64_t position) noexcept nogil:
+    if codes.order:
+        return codes.order[position]
+    return (codes.first + codes.step * (position % codes.group)) % codes.group * codes.spacing
+
+
+cdef inline int64_t phase(
+    const Codes* codes, int64_t a, int64_t b, int64_t t, int64_t tau
+) noexcept nogil:
+    # Of the meeting at place t, between codes with lead rows a and b.
+    cdef int64_t d, n = codes.shifts.n, u = t + tau, q = codes.q
+    cdef bint wraps = u < 0 or u >= n
+    if wraps:
+        u += n if u < 0 else -n
+    if codes.leads:
+        d = (<int64_t>codes.leads[a * n + t] - codes.leads[b * n + u]) * codes.lead_scale
+    else:
+        d = (a * t - b * u) % codes.cycle * (q // codes.cycle)
+    if codes.shifts.frequency:
+        d = (d + codes.shifts.frequency * t % n * (q // n)) % q
+    if wraps and codes.shifts.wrap < 0:
+        d = (d + q // 2) % q
+    return d + (q & (d >> 63))
+
+
+cdef inline object fill_codes(Codes* codes, structure, shifts, int64_t q):
+    # The structure keeps the arrays alive.
+    cdef const int64_t[::1] starts = structure.starts
+    cdef const int64_t[::1] stops = structure.stops
+    cdef const int64_t[::1] order = structure.order
+    cdef const uint32_t[:, ::1] leads = structure.leads
+    codes.first, codes.step, codes.group, codes.spacing, codes.cycle = structure.progression
+    codes.starts, codes.stops, codes.order, codes.leads = &starts[0], &stops[0], NULL, NULL
+    if order is not None:
+        codes.order = &order[0]
+    if leads is not None:
+        codes.leads = &leads[0, 0]
+    codes.shifts, codes.q, codes.lead_scale = shifts_from(shifts), q, q // len(structure.roots)
+    codes.own_overlap = -1 if structure.own_overlap is None else structure.own_overlap
+    codes.skips_own_shift_0 = codes.own_overlap >= 0 and not shifts.frequency
+    codes.goes_by_difference = structure.goes_by_difference(shifts.wrap)
+    codes.most_of_two = 2
+
+
+cdef inline int64_t table_size(int64_t n, int64_t symbols) noexcept nogil:
+    return 13 * n + symbols
+
+
+cdef inline void point_tables(
+    Tables* tables, int32_t* memory, int64_t n, int64_t symbols
+) noexcept nogil:
+    tables.following, tables.counts, tables.ends = memory, memory + 2 * n, memory + 4 * n
+    tables.places, tables.capacity, tables.head = memory + 5 * n, 8 * n, memory + 13 * n
+    memset(tables.head, -1, symbols * sizeof(int32_t))
+
+
+cdef inline bint build_index(
+    Tables* tables, const phase_t* row, int64_t n, int64_t symbols
+) noexcept nogil:
+    # Returns whether the row has each column of the dictionary once.
+    cdef int64_t u
+    cdef bint is_permutation = n == symbols
+    for u in range(n):
+        tables.following[u] = tables.head[row[u]]
+        is_permutation &= tables.following[u] < 0
+        tables.head[row[u]] = <int32_t>u
+    return is_permutation
+
+
+cdef inline void clear_index(Tables* tables, const phase_t* row, int64_t n) noexcept nogil:
+    cdef int64_t u
+    for u in range(n):
+        tables.head[row[u]] = -1
+
+
+cdef inline int32_t count_meetings(
+    Tables* tables, const phase_t* left, const Shifts* shifts, int64_t* spent
+) except -1 nogil:
+    # Fill counts[tau] for -n < tau < n, against the indexed pattern, and return the largest.
+    cdef int64_t t, u, work, n = shifts.n
+    cdef int32_t most = 0
+    cdef int32_t* counts = tables.counts
+    memset(counts - n, 0, 2 * n * sizeof(int32_t))
+    for t in range(n):
+        u, work = tables.head[left[t]], 0
+        while u >= 0:
+            counts[u - t] += 1
+            u = tables.following[u]
+            work += 1
+        if work > 16:
+            tick(spent, work)
+    tick(spent, 16 * n)
+    for t in range(n if shifts.wrap else 0):
+        counts[t] += counts[t - n]
+        counts[t - n] = counts[t]
+    for t in range(-shifts.behind, shifts.ahead):
+        most = max(most, counts[t])
+    return most
+
+
+cdef inline bint sort_meetings(
+    Tables* tables, const phase_t* left, const Shifts* shifts
+) noexcept nogil:
+    # List the places by shift, those of tau ending at ends[tau]. False if they are too many.
+    cdef int64_t t, u, tau, total = 0, n = shifts.n
+    for tau in range(0 if shifts.wrap else 1 - n, n):
+        tables.ends[tau] = <int32_t>total
+        total += tables.counts[tau]
+        if total > tables.capacity:
+            return False
+    for t in range(n):
+        u = tables.head[left[t]]
+        while u >= 0:
+            tau = u - t + (n if shifts.wrap and u < t else 0)
+            tables.places[tables.ends[tau]] = <int32_t>t
+            tables.ends[tau] += 1
+            u = tables.following[u]
+    return True
+
+
+cdef inline void list_one_shift(
+    Tables* tables, const phase_t* left, const phase_t* right, const Shifts* shifts, int64_t tau
+) noexcept nogil:
+    cdef int64_t t, u, listed = 0, n = shifts.n
+    for t in range(n):
+        u = t + tau
+        if shifts.wrap:
+            u += n * ((u < 0) - (u >= n))
+        if 0 <= u < n and left[t] == right[u]:
+            tables.places[listed] = <int32_t>t
+            listed += 1
+
+
+cdef inline void find_places(
+    Tables* tables,
+    const phase_t* left,
+    const phase_t* right,
+    const Shifts* shifts,
+    Meetings* meetings,
+    bint is_sorted,
+) noexcept nogil:
+    # Set the places of meetings whose shift and count are known.
+    cdef int64_t tau = meetings.tau
+    if is_sorted:
+        tau += shifts.n if shifts.wrap and tau < 0 else 0
+        meetings.places = tables.places + tables.ends[tau] - meetings.count
+    else:
+        list_one_shift(tables, left, right, shifts, tau)
+        meetings.places = tables.places

@@ -1,0 +1,39 @@
+"""Proven bounds on the error of an estimated |R|. docs/verification.md derives them."""
+
+from __future__ import annotations
+
+import math
+
+from qcss.analysis.shifts import Shifts
+
+SINGLE, DOUBLE = 2.0**-24, 2.0**-53
+# In these alphabets every |R|^2 is an integer.
+WHOLE_ALPHABETS = (1, 2, 3, 4, 6)
+# Roundings that the turns and the transform across the lanes add to three transforms.
+_ACROSS_LANES = 144
+
+
+def _error(shifts: Shifts, flock: int, energy: float, epsilon: float, extra: int) -> float:
+    roundings = (36 * math.log2(4 * shifts.n) + 3 * flock + 24 + extra) * epsilon
+    if roundings >= 0.5:
+        return math.inf
+    error = energy * roundings / (1 - roundings)
+    # Folding into a periodic correlation adds two errors.
+    return 2 * error if shifts.wrap else error
+
+
+def tile_error(shifts: Shifts, flock: int, energy: float, epsilon: float, is_real: bool) -> float:
+    error = _error(shifts, flock, energy, epsilon, extra=0)
+    # Two real codes in one lane have sqrt(2) times the norm.
+    return 1.5 * error if is_real else error
+
+
+def line_error(shifts: Shifts, flock: int, energy: float) -> float:
+    return _error(shifts, flock, energy, SINGLE, _ACROSS_LANES)
+
+
+def are_all_equal_near(top: float, q: int, error: float) -> bool:
+    """Whether the alphabet spaces moduli so widely that all those near `top` must be equal."""
+    if q in (1, 2):
+        return 4 * error < 1
+    return q in WHOLE_ALPHABETS and 4 * error * max(1, 2 * (top + error)) < 1
