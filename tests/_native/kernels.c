@@ -30,7 +30,7 @@ static double peak(int i, int j, int flock, int n, int q) {
 }
 
 static qcss_plan plan_for(int64_t least, int precise) {
-    qcss_plan plan = {qcss_smooth_size(least), 0, {0}, slot, twiddles};
+    qcss_plan plan = {qcss_smooth_size(least), 0, {0}, slot, twiddles, {0}, {{0}}};
     qcss_make_plan(&plan, precise, work);
     return plan;
 }
@@ -50,7 +50,7 @@ static void check_tile(int flock, int n, int q, int precise) {
         tiler->transform(&plan, &codes, 0, columns, s, paired, spectra[1], work);
     }
     qcss_tile tile = {spectra[0], spectra[1], ids, ids, tiler->lanes, columns, flock,
-                      n - 1, n, 0, paired, CODES, peaks, NULL};
+                      n - 1, n, 0, paired, CODES, peaks, NULL, NULL};
     tiler->tile(&plan, &tile, work);
     for (int i = 0; i < tiler->lanes; i++) {
         for (int j = 0; j < columns; j++) {

@@ -413,3 +413,14 @@ def test_generate_refuses_its_output_before_it_verifies(cli, monkeypatch):
     assert "a file holds at most" in cli("generate 4000 -o s.npz")[2]
     assert "at most 2 GB" in cli("generate 150 -o s.mat")[2]
     assert "folder does not exist" in cli("generate 10 -o no/s.npz")[2]
+
+
+@pytest.mark.parametrize("name", ["codes.npz", "codes.csv", "codes.mat", "codes.npy"])
+def test_a_save_shows_its_progress_only_when_asked(name, here, capsys, monkeypatch):
+    if name.endswith("mat"):
+        pytest.importorskip("scipy")
+    monkeypatch.setattr("qcss._parallel._BAR_DELAY", 0)
+    qcss.save(name, qcss.florentine_qcss(6))
+    assert capsys.readouterr().err == ""
+    qcss.save(name, qcss.florentine_qcss(6), progress=True)
+    assert "save" in capsys.readouterr().err

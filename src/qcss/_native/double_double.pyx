@@ -1,4 +1,6 @@
-"""The modulus of a sum of roots of unity to about 100 bits, in pairs of doubles."""
+"""Roots of unity, and the modulus of a sum of them, to about 90 bits, in pairs of doubles."""
+
+import numpy as np
 
 from libc.math cimport fma, sqrt
 from libc.stdint cimport int64_t
@@ -65,6 +67,26 @@ cdef Complex first_root(int64_t q) noexcept nogil:
     return z
 
 
+def root_error(int64_t q):
+    """A bound on the error of a root."""
+    # An operation errs by under 2^-102. The first root is then good to 2^-93, and its powers to q
+    # times that.
+    return q * 2.0**-92
+
+
+def roots(int64_t q):
+    """The q roots of unity, as two complex arrays to be added."""
+    table = np.empty((2, q), np.complex128)
+    cdef double[:, ::1] parts = table.view(np.float64)
+    cdef Complex z = ONE, step = first_root(q)
+    cdef int64_t k
+    for k in range(q):
+        parts[0, 2 * k], parts[0, 2 * k + 1] = z.re.high, z.im.high
+        parts[1, 2 * k], parts[1, 2 * k + 1] = z.re.low, z.im.low
+        z = product(z, step)
+    return table[0], table[1]
+
+
 def modulus(const int64_t[::1] exponents not None, const int64_t[::1] weights not None, int64_t q):
     """|sum of weights[k] exp(2 pi i exponents[k] / q)| as (high, low, a bound on the error)."""
     cdef Complex squares[64]
@@ -88,9 +110,8 @@ def modulus(const int64_t[::1] exponents not None, const int64_t[::1] weights no
             re = add(re, scaled(z.re, <double>weights[k]))
             im = add(im, scaled(z.im, <double>weights[k]))
             total += weights[k]
-    # An operation errs by under 2^-102. The first root is then good to 2^-93, its powers to q times
-    # that, and there are at most q additions.
-    cdef double error = <double>total * q * 2.0**-91
+    # The second half covers the additions, which are at most q.
+    cdef double error = 2 * total * root_error(q)
     cdef Real square = add(times(re, re), times(im, im))
     cdef double high = sqrt(square.high)
     if high == 0:

@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.math cimport llround
 from libc.stdint cimport int32_t, int64_t, uint8_t
-from libc.string cimport memset
+from libc.string cimport memcmp, memset
 
 from qcss._native.common cimport phase_t, tick
 from qcss._native.root_sums cimport Judge, Sum, add_term
@@ -60,6 +60,21 @@ cdef inline int add_shift(
     return 0
 
 
+cdef inline bint drop_if_plainly_zero(Judge judge) noexcept nogil:
+    # A full histogram that repeats after q / p bins sums to zero, which beats nothing.
+    cdef int64_t p, step
+    cdef int64_t* weight = judge.total.weight
+    if not judge.found or judge.total.size != judge.q:
+        return False
+    for p in range(judge.prime_count):
+        step = judge.steps[p]
+        if not memcmp(weight, weight + step, (judge.q - step) * sizeof(int64_t)):
+            memset(weight, 0, judge.q * sizeof(int64_t))
+            judge.total.size = 0
+            return True
+    return False
+
+
 def judge_pairs(
     Judge judge not None,
     const phase_t[:, :, ::1] left not None,
@@ -86,7 +101,8 @@ def judge_pairs(
                 if not (everything or wanted[p, window.behind + tau]) or (tau == 0 and i == j):
                     continue
                 add_shift(judge, a, b, flock, &window, tau)
-                judge.offer(i, j, tau)
+                if not drop_if_plainly_zero(judge):
+                    judge.offer(i, j, tau)
 
 
 def judge_places(

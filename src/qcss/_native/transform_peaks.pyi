@@ -11,4 +11,6 @@ def fill(
     transform: Any,
     peaks: NDArray[np.float64],
     powers: NDArray[np.float64] | None = None,
+    *,
+    values: NDArray[np.float64] | None = None,
 ) -> None: ...

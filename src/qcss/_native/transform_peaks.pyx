@@ -55,8 +55,13 @@ def fill(
     transform,
     double[:, ::1] peaks not None,
     double[:, :, ::1] powers=None,
+    *,
+    double[:, :, ::1] values=None,
 ):
-    """Fill `peaks`, and `powers` if given. `transform` is a Transform of verify/estimates.py."""
+    """Fill `peaks`. If given, `powers` takes each |R|^2, and `values` each R of complex codes.
+
+    `transform` is a Transform of verify/estimates.py.
+    """
     cdef const uint8_t[:, :, ::1] left = left_block.data.view(np.uint8)
     cdef const uint8_t[:, :, ::1] right = right_block.data.view(np.uint8)
     cdef const int64_t[::1] left_ids = left_block.ids
@@ -79,13 +84,14 @@ def fill(
     cdef char* own = work + scratch
     cdef char* spectra = own + group
     cdef double* all_powers = NULL if powers is None else &powers[0, 0, 0]
+    cdef double* all_values = NULL if values is None else &values[0, 0, 0]
     plan.size, plan.twiddles = size, spectra + groups * group
     plan.slot = <int32_t*>(spectra + groups * group + 16 * size)
     a.itemsize, a.roots, a.flock, a.n = <int>(left.shape[2] // n), &roots[0], left.shape[1], n
     b = a
     a.data, b.data = &left[0, 0, 0], &right[0, 0, 0]
     tile.flock, tile.behind, tile.ahead, tile.fold = a.flock, behind, ahead, fold
-    tile.paired, tile.stride, tile.powers = real, peaks.shape[1], NULL
+    tile.paired, tile.stride, tile.powers, tile.values = real, peaks.shape[1], NULL, NULL
     with nogil:
         qcss_make_plan(&plan, wide, <double*>work)
         for g in range(groups):
@@ -97,7 +103,7 @@ def fill(
         i = 0
         while i < left.shape[0]:
             tile.rows, tile.left_ids = min(lanes, left.shape[0] - i), &left_ids[i]
-            if same and not real:
+            if a.data == b.data and same and not real:
                 tile.left = spectra + i // lanes * group
             else:
                 transform_group(tiler, &plan, &a, i, tile.rows, real, own, work, &spent)
@@ -108,6 +114,8 @@ def fill(
                 tile.columns, tile.peaks = min(breadth, right.shape[0] - j), &peaks[i, j]
                 if all_powers:
                     tile.powers = all_powers + (i * tile.stride + j) * (behind + ahead)
+                if all_values:
+                    tile.values = all_values + 2 * (i * tile.stride + j) * (behind + ahead)
                 tiler.tile(&plan, &tile, work)
                 tick(&spent, size * (4 * a.flock + 32))
             i += lanes

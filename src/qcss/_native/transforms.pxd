@@ -21,6 +21,7 @@ cdef extern from "dense.h" nogil:
         int paired
         double* peaks
         double* powers
+        double* values
 
     ctypedef struct qcss_tiler:
         int lanes

@@ -38,6 +38,10 @@ def add_method(parser: Parser, choices: tuple[str, ...] = METHODS) -> None:
 
 def add_running(parser: Parser) -> None:
     parser.add_argument("--workers", type=int, help="threads; default: all that may run")
+    add_progress(parser)
+
+
+def add_progress(parser: Parser) -> None:
     parser.add_argument(
         "--progress",
         action=argparse.BooleanOptionalAction,

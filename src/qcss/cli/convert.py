@@ -19,6 +19,7 @@ def add_arguments(parser: Parser) -> None:
     arguments.add_join(parser)
     arguments.add_saving(parser)
     arguments.add_what_to_write(parser)
+    arguments.add_progress(parser)
 
 
 def run(options: Options) -> int:
@@ -31,6 +32,7 @@ def run(options: Options) -> int:
     else:
         how = reading.Options.checked(**arguments.reading_options(options))
         item = files.load_any(options.inputs, how, rectangles=True)
-    files.save(options.output, item, options.write, **arguments.saving_options(options))
+    how_to_save = arguments.saving_options(options)
+    files.save(options.output, item, options.write, progress=options.progress, **how_to_save)
     messages.tell("note", f"read {item.shape} from {item.construction}")
     return 0

@@ -64,7 +64,7 @@ def run(options: Options) -> int:
     report = verify(checked, workers=options.workers, progress=options.progress)
     report = dataclasses.replace(report, source=source, seconds=time.perf_counter() - began)
     if saving:
-        saving.write()
+        saving.write(options.progress)
     shown = messages.as_json(report.to_dict()) if options.json else messages.printable(report)
     print(shown, file=sys.stderr if options.output == "-" else sys.stdout)
     return 0 if report.within(codes.shape[1] * (options.coincidences or 1)) else 1

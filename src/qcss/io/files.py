@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from qcss import _validate as check
 from qcss._assumptions import AssumptionError, warn
+from qcss._parallel import progress_bar
 from qcss.io import atomic, formats, interpret, margins, streams
 from qcss.io.contents import Contents
 from qcss.io.formats import delimited, raw
@@ -64,9 +65,12 @@ class Saving:
             )
         atomic.check_place(path, self.format.check(self.payload))
 
-    def write(self) -> None:
+    def write(self, progress: bool = False) -> None:
         assert self.format.write is not None
-        with atomic.writing(self.path) as stream:
+        with (
+            atomic.writing(self.path) as stream,
+            progress_bar(progress, self.payload.size, "save") as self.payload.advance,
+        ):
             self.format.write(stream, self.payload)
 
 
@@ -78,19 +82,20 @@ def save(
     name: str | None = None,
     *,
     bare: bool = False,
+    progress: bool = False,
 ) -> None:
     """Write a set or a rectangle, in pieces and atomically. The path "-" is standard output.
 
     The extension, or `format`, is npz, npy, json, csv, tsv, txt, mat, h (a C header) or cf32
     (raw complex64). `values` is "phases", the default where there are any, or "chips". `name`, by
     default the file's, prefixes a C header's identifiers. `bare` writes text without comments and
-    blank lines, for readers such as Octave's csvread.
+    blank lines, for readers such as Octave's csvread. `progress` shows a bar if the work lasts.
 
     >>> qcss.save("codes.npz", qcss.florentine_qcss(6))
     >>> qcss.load("codes.npz") == qcss.florentine_qcss(6)
     True
     """
-    Saving(path, s, values, format, name, bare=bare).write()
+    Saving(path, s, values, format, name, bare=bare).write(check.flag("progress", progress))
 
 
 @contextlib.contextmanager

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +31,8 @@ class Payload:
         # Only letters, digits and underscores: no comment ends, separators or formulas.
         self.name = re.sub(r"\W", "_", name[:60], flags=re.ASCII)
         self.bare = bare
+        # Told of each number of values that has been written.
+        self.advance: Callable[[float], Any] = lambda _: None
         self.size = math.prod(item.shape)
         if isinstance(item, Rectangle):
             self.header = Header(kind, item.shape, None)
@@ -40,13 +42,20 @@ class Payload:
         if kind != "chips":
             self.dtype = unsigned_type(self.header.q or item.shape[1])
 
-    def pieces(self, size: int = 1 << 20) -> Iterator[NDArray[Any]]:
-        """Consecutive rows (sequences) as two-dimensional arrays of about `size` values."""
+    def pieces(self, size: int = 1 << 20, share: float = 1) -> Iterator[NDArray[Any]]:
+        """Consecutive rows (sequences) as two-dimensional arrays of about `size` values.
+
+        `share` is how much of each the caller writes.
+        """
+        for piece in self._pieces(size):
+            yield piece
+            self.advance(round(share * piece.size))
+
+    def _pieces(self, size: int) -> Iterator[NDArray[Any]]:
         if isinstance(self.item, Rectangle):
             rows, n = self.item.shape
-            yield from (self.item[part].astype(self.dtype) for part in spans(rows, size // n))
-        else:
-            yield from selection_of(self.item).tables(size, chips=self.header.kind == "chips")
+            return (self.item[part].astype(self.dtype) for part in spans(rows, size // n))
+        return selection_of(self.item).tables(size, chips=self.header.kind == "chips")
 
     def rows(self) -> Iterator[Row]:
         """Each sequence, or each row of a rectangle, as a list."""

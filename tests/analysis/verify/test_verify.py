@@ -115,6 +115,17 @@ def test_unquantised_chips(shape, real, periodic, zone, seed):
     "shape", [(1, 1, 1), (17, 1, 7), (9, 33, 1), (19, 3, 13), (5, 70, 9), (3, 2, 150), (2, 1, 677)]
 )
 def test_each_estimator_stays_within_its_error_bound(engine, periodic, shape):
+    check_error_bound(engine, periodic, shape)
+
+
+@pytest.mark.parametrize("engine", ["single", "double"])
+@pytest.mark.parametrize("n", [7, 11, 13, 17, 19, 23, 29, 31, 49, 2 * 7 * 11, 3 * 13 * 31, 20 * 31])
+def test_periodic_lengths_with_odd_factors_need_no_padding(engine, n):
+    assert Estimator(Shifts.of(n, 1), 2, 7, 2 * n, False).size == n
+    check_error_bound(engine, True, (3, 2, n))
+
+
+def check_error_bound(engine, periodic, shape):
     count, flock, n = shape
     for q in (2, 4) if engine == "bits" else (2, 7, 300, 70000):
         s = from_phases(random_phases(shape, q), q)

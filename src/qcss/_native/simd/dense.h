@@ -13,12 +13,19 @@
 /* Points from one scratch row to the next; the extra ones keep rows out of each other's cache sets. */
 #define QCSS_LINE(size) ((size) + 5)
 
+#define QCSS_LARGEST_RADIX 31
+#define QCSS_ODD_NUMBERS 1612 /* for all the primes from 7 to 31 */
+
 typedef struct {
-    int64_t size;     /* a product of 2, 3 and 5 */
+    int64_t size;     /* a product of primes up to QCSS_LARGEST_RADIX */
     int stages;
     int64_t part[40]; /* the length transformed before each stage, and then the size */
     int32_t *slot;    /* digit reversal */
     void *twiddles;   /* size complex numbers in the kernel's precision */
+    /* For a stage of radix p > 5, from odd_at[stage] on: for k and then j from 1 to (p - 1) / 2, the
+     * cosine and the sine of 2 pi j k / p. k goes one further if that makes its count even. */
+    int odd_at[40];
+    union { float narrow[QCSS_ODD_NUMBERS]; double wide[QCSS_ODD_NUMBERS]; } odd;
 } qcss_plan;
 
 typedef struct {
@@ -38,6 +45,7 @@ typedef struct {
     int64_t stride;
     double *peaks;  /* rows x stride: the largest |R|^2 of each pair */
     double *powers; /* NULL, or rows x stride x shifts: every |R|^2 */
+    double *values; /* NULL, or the same with R itself as two numbers; not if paired */
 } qcss_tile;
 
 /* A group is `lanes` codes (twice that if paired); its spectra are size x flock points. */
@@ -77,15 +85,36 @@ static inline int64_t qcss_smooth_size(int64_t least) {
     return best;
 }
 
+static inline int qcss_fill_odd_radix(qcss_plan *plan, int wide, int at, int64_t radix) {
+    double roots[2 * QCSS_LARGEST_RADIX];
+    qcss_fill_roots(radix, roots);
+    for (int64_t k = 1; k <= (radix + 1) / 4 * 2; k++) {
+        for (int64_t j = 1; j <= radix / 2; j++) {
+            for (int part = 0; part < 2; part++, at++) {
+                const double value = roots[2 * (j * k % radix) + part];
+                if (wide) plan->odd.wide[at] = value;
+                else plan->odd.narrow[at] = (float)value;
+            }
+        }
+    }
+    return at;
+}
+
 /* Fills a plan whose size, slot and twiddles are set. `roots` is scratch for 2 size doubles. */
 static inline void qcss_make_plan(qcss_plan *plan, int wide, double *roots) {
-    const int64_t size = plan->size, radices[4] = {5, 3, 4, 2};
+    const int64_t size = plan->size, radices[12] = {31, 29, 23, 19, 17, 13, 11, 7, 5, 3, 4, 2};
     int64_t rest = size, at = 0;
+    int odd_at = 0;
     plan->stages = 0;
     plan->part[0] = 1;
-    for (int r = 0; r < 4; r++) {
+    for (int r = 0; r < 12; r++) {
+        const int own_at = odd_at;
+        if (radices[r] > 5 && rest % radices[r] == 0) {
+            odd_at = qcss_fill_odd_radix(plan, wide, odd_at, radices[r]);
+        }
         for (; rest % radices[r] == 0; rest /= radices[r], plan->stages++) {
             plan->part[plan->stages + 1] = plan->part[plan->stages] * radices[r];
+            plan->odd_at[plan->stages] = own_at;
         }
     }
     for (int64_t k = 0; k < size; k++) { /* one octant by sine and cosine, the rest by symmetry */

@@ -164,6 +164,15 @@ TARGET static void NAME(finish)(const qcss_plan *plan, const qcss_tile *tile, in
             out[k] = (re * re + im * im) * scale;
         }
     }
+    for (int64_t lane = 0; tile->values && lane < tile->columns; lane++) {
+        double *out = tile->values + 2 * (row * tile->stride + lane) * lags;
+        const double shrink = 1 / (double)size;
+        for (int64_t k = 0; k < lags; k++) {
+            int64_t t = k < tile->behind ? size + k - tile->behind : k - tile->behind;
+            out[2 * k] = x[t * POINT + lane] * shrink;
+            out[2 * k + 1] = x[t * POINT + lane + LANES] * shrink;
+        }
+    }
 }
 
 TARGET static void NAME(tile)(const qcss_plan *plan, const qcss_tile *tile, void *work) {

@@ -73,6 +73,46 @@ TARGET QCSS_INLINE void NAME(butterfly)(REAL *x, int64_t gap, const REAL *w, int
     NAME(put_pair)(x + 2 * gap, x + 3 * gap, even2, odd2);
 }
 
+/* Any odd radix, two pairs of outputs at a time. qcss_plan describes `table`. */
+TARGET static void NAME(odd_butterfly)(REAL *x, int64_t gap, const REAL *w, int radix,
+                                       const REAL *table) {
+    const int half = radix / 2;
+    COMPLEX sums[QCSS_LARGEST_RADIX / 2], differences[QCSS_LARGEST_RADIX / 2];
+    const COMPLEX a = NAME(get)(x);
+    COMPLEX total = a;
+    for (int j = 0; j < half; j++) {
+        COMPLEX b = NAME(turned)(x + (j + 1) * gap, w, j);
+        COMPLEX c = NAME(turned)(x + (radix - 1 - j) * gap, w, radix - 2 - j);
+        sums[j] = (COMPLEX)SUM(b, c);
+        differences[j] = (COMPLEX)DIFFERENCE(b, c);
+        total = (COMPLEX)SUM(total, sums[j]);
+    }
+    NAME(put)(x, total.re, total.im);
+    for (int k = 1; k <= half; k += 2, table += 4 * half) {
+        const REAL *next = table + 2 * half;
+        COMPLEX even1 = a, even2 = a, odd1 = {SPLAT(0), SPLAT(0)}, odd2 = odd1;
+        for (int j = 0; j < half; j++) {
+            even1 = (COMPLEX)PLUS_SCALED(even1, sums[j], SPLAT(table[2 * j]));
+            odd1 = (COMPLEX)PLUS_SCALED(odd1, differences[j], SPLAT(table[2 * j + 1]));
+            even2 = (COMPLEX)PLUS_SCALED(even2, sums[j], SPLAT(next[2 * j]));
+            odd2 = (COMPLEX)PLUS_SCALED(odd2, differences[j], SPLAT(next[2 * j + 1]));
+        }
+        NAME(put_pair)(x + k * gap, x + (radix - k) * gap, even1, odd1);
+        if (k < half) NAME(put_pair)(x + (k + 1) * gap, x + (radix - k - 1) * gap, even2, odd2);
+    }
+}
+
+TARGET static void NAME(odd_pass)(REAL *x, int64_t size, int64_t part, const REAL *w, int radix,
+                                  const REAL *table) {
+    const int64_t gap = part * POINT;
+    for (REAL *end = x + size * POINT; x < end; x += radix * gap) {
+        for (int64_t k = 0; k < part; k++) {
+            const REAL *twiddles = k ? w + 2 * (radix - 1) * k : NULL;
+            NAME(odd_butterfly)(x + k * POINT, gap, twiddles, radix, table);
+        }
+    }
+}
+
 #undef SUM
 #undef DIFFERENCE
 #undef SCALED
@@ -101,11 +141,14 @@ TARGET static void NAME(fft)(const qcss_plan *plan, REAL *x, int stages) {
     for (int stage = first; stage < stages; stage++) {
         int64_t part = plan->part[stage];
         const REAL *w = (const REAL *)plan->twiddles + 2 * (part - 1);
-        switch (plan->part[stage + 1] / part) {
+        const int radix = (int)(plan->part[stage + 1] / part);
+        switch (radix) {
         case 2: NAME(pass)(x, size, part, w, 2); break;
         case 3: NAME(pass)(x, size, part, w, 3); break;
         case 4: NAME(pass)(x, size, part, w, 4); break;
-        default: NAME(pass)(x, size, part, w, 5);
+        case 5: NAME(pass)(x, size, part, w, 5); break;
+        default:
+            NAME(odd_pass)(x, size, part, w, radix, (const REAL *)&plan->odd + plan->odd_at[stage]);
         }
     }
 }

@@ -53,7 +53,8 @@ def _most_to_list(estimator: Estimator, rows: int, columns: int) -> float:
     """How many pairs are quicker to recompute one by one than in further passes over the blocks."""
     pass_in_pairs = rows * columns + costs.PAIRS_A_TRANSFORM * (rows + columns)
     pass_ns = pass_in_pairs * estimator.using("double").pair_ns
-    return costs.FEW_CANDIDATES + 2 * pass_ns / estimator.using("pairs").pair_ns
+    most = min(2 * pass_ns / estimator.using("pairs").pair_ns, costs.CROWD_SHARE * rows * columns)
+    return costs.FEW_CANDIDATES + most
 
 
 def _shortlist(

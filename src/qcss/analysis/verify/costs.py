@@ -36,7 +36,7 @@ STRUCTURE_PRODUCT_NS = 4  # for each term of the dictionary's Gram matrix
 STRUCTURE_ALLOWANCE_NS = 1e6  # a dictionary that costs less is always worth a try
 STRUCTURE_PATIENCE_NS = 5e8  # for a structure that was asked for, though transforms are quicker
 TRANSFORM_SETUP_NS = 5e5  # what the transform method costs before any pair
-MOST_LINES_NS = 2e6  # for a set of many codes; past it tiles have paid for their planning
+MOST_LINES_NS = 1e6  # for a set of many codes; past it tiles have paid for their planning
 WORTH_SHARING_NS = 2e6  # less work than this stays in one job
 WORTH_THREADS_NS = 5e6  # less work on candidates than this stays on one thread
 WORTH_PROVING_TOGETHER_NS = 1e5  # fewer ties than take this long are judged one by one
@@ -44,6 +44,7 @@ TRANSFORM_JOB_NS = 1e8  # the longest that a job should keep Ctrl-C waiting
 HISTOGRAM_JOB_NS = 5e7
 STORED_POWER_NS = 3  # to store and compare one |R|^2
 STORING_SLOWDOWN = 1.5  # of a tile that stores every |R|^2
+FINE_PASSES = 5  # plain passes that cost as much as the three of fine_ties.py
 PAIRS_A_TRANSFORM = 12  # pairs that cost as much as transforming one code
 
 # Pairs of columns, which are the structure method's unit of work.
@@ -56,12 +57,14 @@ FORMULA_SYMBOLS_AT_ONCE = 1 << 20
 # Shares, from 0 to 1.
 LEAST_DICTIONARY_SHARE = 0.6  # of sampled columns, for a structure to be worth looking for
 LEAST_REGULAR_SHARE = 0.5  # of codes, for a structure to be worth using
+CROWD_SHARE = 0.25  # of a job's pairs; more candidates than this are surely ties
 LARGEST_SINGLE_ERROR = 0.01  # of the energy; above it single precision rules out too little
 LARGEST_HOPELESS_ERROR = 1e-3  # of the peak; below it a crowd is one of ties, and not of noise
 # A row whose columns meet its own at most this many times N is close to a hopping pattern.
 FEW_MEETINGS = 6
 
 # Points of a transform. Past these, a group's transforms leave the caches or delay Ctrl-C.
+LONGEST_CACHED_TILE = 1 << 14  # chips of a sequence, rather than points
 LONGEST_TILE = 1 << 18
 LARGEST_TILE = 1 << 22  # over all sequences of a code
 
@@ -121,8 +124,18 @@ def most_line_candidates(work_ns: float, flock: int, n: int, q: int) -> int:
     return min(MOST_LINE_CANDIDATES, 1 + int(again_ns / histogram_value_ns(flock, n, q)))
 
 
+def butterflies(size: int) -> float:
+    """The work of a transform, in points times levels. Infinite if the kernels lack a radix."""
+    levels, rest = 1.0, size
+    for prime in (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31):
+        while rest % prime == 0:
+            rest //= prime
+            levels += math.log2(prime) if prime <= 5 else 2 + prime / 5
+    return size * levels if rest == 1 else math.inf
+
+
 def tile_pair_ns(size: int, flock: int, *, is_double: bool, is_real: bool) -> float:
-    time = SLOWDOWN * size * (TILE_PRODUCT_NS * flock + TILE_BUTTERFLY_NS * math.log2(2 * size))
+    time = SLOWDOWN * (TILE_PRODUCT_NS * flock * size + TILE_BUTTERFLY_NS * butterflies(size))
     if is_double:
         time *= 2
     if is_real:

@@ -76,7 +76,8 @@ class Estimator:
         n = self.shifts.n
         if not self.shifts.wrap:
             return transform_peaks.smooth_size(n + self.shifts.ahead - 1)
-        return n if transform_peaks.smooth_size(n) == n else transform_peaks.smooth_size(2 * n - 1)
+        padded = transform_peaks.smooth_size(2 * n - 1)
+        return n if costs.butterflies(n) < costs.butterflies(padded) else padded
 
     @lazy_property
     def error(self) -> float:

@@ -15,6 +15,7 @@ from qcss._parallel import checkpoint
 
 # A complex number times 2^bits, as its real and imaginary parts.
 Fixed = tuple[int, int]
+_LARGEST_DENSE_SQUARE = 2048  # alphabet
 _GUARD = 96  # bits that absorb every rounding in `scaled_modulus`
 
 
@@ -69,13 +70,19 @@ def scaled_modulus(terms: Terms, bits: int) -> int:
     return math.isqrt(re * re + im * im) >> _GUARD
 
 
+def sure_modulus(terms: Terms, spread: float = 0.0) -> float | None:
+    """The float that all within `spread` of the modulus round to, if a quick sum shows one."""
+    high, low, error = double_double.modulus(*terms)
+    reach = error + spread
+    return high if high + (low - reach) == high == high + (low + reach) else None
+
+
 def rounded_modulus(terms: Terms) -> float:
     """The modulus of a sum that is not zero, correctly rounded."""
     if len(terms.weights) == 1:
         return float(terms.weights[0])
-    high, low, error = double_double.modulus(*terms)
-    if high + (low - error) == high == high + (low + error):
-        return high
+    if (modulus := sure_modulus(terms)) is not None:
+        return modulus
     bits = 160
     while (scaled := scaled_modulus(terms, bits)) < 1 << 128:
         bits *= 2
@@ -85,6 +92,9 @@ def rounded_modulus(terms: Terms) -> float:
 def _squared_modulus(terms: Terms) -> NDArray[np.int64]:
     """The weights of the sum times its conjugate, by exponent."""
     weights = np.zeros(terms.q, np.int64)
+    if terms.q <= _LARGEST_DENSE_SQUARE:
+        np.add.at(weights, terms.exponents, terms.weights)
+        return np.correlate(np.concatenate([weights, weights[:-1]]), weights)
     for exponent, weight in zip(terms.exponents, terms.weights):
         checkpoint()
         weights[(exponent - terms.exponents) % terms.q] += weight * terms.weights

@@ -37,8 +37,9 @@ def _suits_lines(task: Task) -> bool:
         return False
     if count * flock * n * (1 if q <= 2 else 2) > costs.LARGEST_LINES:
         return False
-    lines_ns = costs.lines_ns(count, flock, n, is_real=q <= 2)
-    return count <= costs.FEW_CODES or lines_ns < costs.MOST_LINES_NS
+    if count <= costs.FEW_CODES or n > costs.LONGEST_CACHED_TILE:
+        return True
+    return costs.lines_ns(count, flock, n, is_real=q <= 2) < costs.MOST_LINES_NS
 
 
 def _by_lines_or_tiles(task: Task) -> Findings:

@@ -2,6 +2,7 @@
 
 Many candidates are nearly always ties. Two algebraic integers are equal when all their conjugates
 differ by less than 1, so a few more passes in floating point prove a whole crowd equal at once.
+Where there are many conjugates, fine_ties.py shows instead that the crowd rounds to one float.
 """
 
 from __future__ import annotations
@@ -19,12 +20,22 @@ from qcss.analysis.verify import costs
 from qcss.analysis.verify.blocks import Block, Pairs, all_pairs
 from qcss.analysis.verify.candidates import Shortlist, shortlists
 from qcss.analysis.verify.estimates import Estimator, Floats
+from qcss.analysis.verify.exact_sums import Terms, sure_modulus
+from qcss.analysis.verify.fine_ties import FineTies
 from qcss.analysis.verify.peak import Peak, highest, new_judge
 from qcss.analysis.verify.rounding import WHOLE_ALPHABETS
 
 Marks = NDArray[np.bool_]
 # The |R|^2 of some pairs, as (pairs, shifts), with every phase multiplied by a unit.
 Powers = Callable[[int], Floats]
+
+
+class _Tile(NamedTuple):
+    """Parts of the two blocks, and the pairs between them, in the order of the list at hand."""
+
+    left: Block
+    right: Block
+    pairs: Pairs
 
 
 class _Place(NamedTuple):
@@ -70,18 +81,50 @@ class _Decider:
             tied &= (values > values[lead] - 0.5) & (values < values[lead] + 0.5)
         return tied
 
-    def _is_worth_proving_together(self, wanted: Marks, top: float, pair_ns: float) -> bool:
+    def _finely_tied(
+        self, wanted: Marks, lead: _Place, top: float, tile: _Tile, pair_ns: float
+    ) -> Marks | None:
+        """None if this way would be slower than the others, or would not settle the rounding."""
+        has_few_conjugates = len(_units(self.q)) <= costs.FINE_PASSES
+        passes_ns = costs.FINE_PASSES * len(wanted) * pair_ns
+        if has_few_conjugates or self._one_by_one_ns(wanted) < passes_ns:
+            return None
+        fine = FineTies(self.estimator, top)
+        if not fine.is_fine_enough:
+            return None
+        judge = new_judge(self.estimator.roots(), self.shifts)
+        only_lead = np.zeros((1, self.shifts.size), np.uint8)
+        only_lead[0, lead.shift_index] = 1
+        table = tile.pairs.take([lead.pair]).table(tile.left, tile.right)
+        histograms.judge_pairs(
+            judge, tile.left.data, tile.right.data, table, self.shifts, only_lead
+        )
+        peak = Peak.of(judge, self.q)
+        assert peak is not None and isinstance(peak.value, Terms)
+        if sure_modulus(peak.value, fine.spread) is None:
+            return None
+        return fine.tied(*tile, wanted, lead)
+
+    def _one_by_one_ns(self, wanted: Marks) -> float:
         value_ns = costs.histogram_value_ns(self.estimator.flock, self.shifts.n, self.q)
-        one_by_one_ns = int(np.count_nonzero(wanted)) * value_ns
+        return int(np.count_nonzero(wanted)) * value_ns
+
+    def _is_worth_proving_together(self, wanted: Marks, top: float, pair_ns: float) -> bool:
+        one_by_one_ns = self._one_by_one_ns(wanted)
         if one_by_one_ns <= costs.WORTH_PROVING_TOGETHER_NS:
             return False
         is_precise_enough = self.estimator.error * (top + 1) < 0.05
         return is_precise_enough and len(_units(self.q)) * len(wanted) * pair_ns < one_by_one_ns
 
-    def _settle(self, pairs: Pairs, powers: Powers, pair_ns: float) -> None:
+    def _settle(
+        self, pairs: Pairs, powers: Powers, pair_ns: float, tile: _Tile | None = None
+    ) -> None:
         values, table = powers(1), pairs.table(self.left, self.right)
         is_auto = table[:, 2] == table[:, 3]
-        values[is_auto, self.shifts.behind] = -1
+        # A code's own correlation is the same at -tau as at tau, and shift 0 does not count.
+        values[is_auto, : self.shifts.behind + 1] = -1
+        if self.shifts.wrap:
+            values[is_auto, self.shifts.behind + self.shifts.n // 2 + 1 :] = -1
         largest = values.max()
         if largest < 0:
             return
@@ -93,6 +136,8 @@ class _Decider:
             return
         if self.estimator.are_all_equal_near(top):
             wanted[...] = False
+        elif tile and (tied := self._finely_tied(wanted, lead, top, tile, pair_ns)) is not None:
+            wanted &= ~tied
         elif self._is_worth_proving_together(wanted, top, pair_ns):
             wanted &= ~self._tied(wanted, lead, powers)
         wanted[lead] = True
@@ -123,7 +168,7 @@ class _Decider:
         if pairs.size:
             in_blocks = Pairs(pairs.rows + rows.start, pairs.columns + columns.start)
             pair_ns = costs.STORING_SLOWDOWN * self.estimator.pair_ns + costs.STORED_POWER_NS * size
-            self._settle(in_blocks, powers, pair_ns)
+            self._settle(in_blocks, powers, pair_ns, _Tile(left, right, pairs))
 
 
 def _are_all_zero(estimator: Estimator, left: Block, right: Block, top: float) -> bool:

@@ -118,7 +118,8 @@ def _column_major(payload: Payload) -> Iterator[NDArray[Any]]:
     """The values in MATLAB's order, a few values of the last index at a time."""
     *leading, n = payload.header.shape
     for part in spans(n, _SLAB // math.prod(leading)):
-        slab = np.concatenate([piece[:, part].copy() for piece in payload.pieces()])
+        pieces = payload.pieces(share=(part.stop - part.start) / n)
+        slab = np.concatenate([piece[:, part].copy() for piece in pieces])
         yield slab.reshape(*leading, -1).T
 
 

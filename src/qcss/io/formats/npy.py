@@ -78,7 +78,7 @@ def _type_that_shows_precision(payload: Payload) -> np.dtype[Any]:
     if precision == 64:
         return payload.dtype
     if precision == 16:
-        if not any(piece.imag.any() for piece in payload.pieces()):
+        if not any(piece.imag.any() for piece in payload.pieces(share=0)):
             return np.dtype(np.float16)
         warn(".npy cannot record that complex chips have half precision; .npz can")
     return np.dtype(np.complex64)
