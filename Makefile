@@ -12,13 +12,21 @@ define environment
 	$(1)/bin/python -m pip install --quiet $(2)
 endef
 
-.PHONY: demo test lint bench sanitize cross wheel clean
+.PHONY: demo test test-arithmetic test-rest test-portable lint bench sanitize cross wheel clean
 
 demo: .venv-demo/installed
 	.venv-demo/bin/qcss generate 100 --raw
 
 test: .venv/installed
-	.venv/bin/python -m pytest -q
+	$(MAKE) -j2 test-arithmetic test-rest test-portable
+
+test-arithmetic: .venv/installed
+	.venv/bin/python -m pytest -q tests/analysis tests/sets
+
+test-rest: .venv/installed
+	.venv/bin/python -m pytest -q --ignore tests/analysis --ignore tests/sets
+
+test-portable: .venv/installed
 	QCSS_SIMD=baseline .venv/bin/python -m pytest -q $(KERNEL_TESTS)
 
 lint: .venv/installed

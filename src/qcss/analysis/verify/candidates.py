@@ -36,7 +36,7 @@ class Shortlists(NamedTuple):
 def after_a_trial(estimator: Estimator, data: NDArray[Any]) -> Estimator:
     """Skip single precision if the first codes show ties or zeros that it cannot settle."""
     is_cheap_to_try = len(data) < costs.MANY_CODES and estimator.error < 0.25
-    if estimator.engine != "single" or is_cheap_to_try:
+    if estimator.engine != "single" or is_cheap_to_try or len(data) < 4 * costs.TRIAL_CODES:
         return estimator
     count = min(len(data), costs.TRIAL_CODES)
     first = Block(np.arange(count, dtype=np.int64), data[:count])

@@ -58,6 +58,7 @@ FORMULA_SYMBOLS_AT_ONCE = 1 << 20
 LEAST_DICTIONARY_SHARE = 0.6  # of sampled columns, for a structure to be worth looking for
 LEAST_REGULAR_SHARE = 0.5  # of codes, for a structure to be worth using
 CROWD_SHARE = 0.25  # of a job's pairs; more candidates than this are surely ties
+LARGEST_LINE_ERROR = 0.25  # of a random code's typical |R|; above it the candidates are too many
 LARGEST_SINGLE_ERROR = 0.01  # of the energy; above it single precision rules out too little
 LARGEST_HOPELESS_ERROR = 1e-3  # of the peak; below it a crowd is one of ties, and not of noise
 # A row whose columns meet its own at most this many times N is close to a hopping pattern.
@@ -74,7 +75,7 @@ LARGEST_SMALL_SET = 1 << 20  # K^2 M N, and 64 for each root of the alphabet
 MOST_LINE_CANDIDATES = 4096
 
 # Codes.
-FEW_CODES = 8  # which would not fill the lanes of a tile
+FEW_CODES = 15  # which leave many lanes of a tile empty; twice as many if they are real
 FEW_LONG_CODES = 64  # too few to make up for the many meetings of long codes
 MOST_IN_A_BLOCK = 512
 USUAL_IN_A_BLOCK = 32  # which a block keeps even if its jobs then last long

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 from qcss.analysis.shifts import Shifts
@@ -12,6 +13,7 @@ from qcss.analysis.verify import (
     by_structure,
     by_transform,
     costs,
+    rounding,
 )
 from qcss.analysis.verify.estimates import Estimator
 from qcss.analysis.verify.peak import Findings
@@ -37,7 +39,10 @@ def _suits_lines(task: Task) -> bool:
         return False
     if count * flock * n * (1 if q <= 2 else 2) > costs.LARGEST_LINES:
         return False
-    if count <= costs.FEW_CODES or n > costs.LONGEST_CACHED_TILE:
+    error = rounding.line_error(task.shifts, flock, flock * n)
+    if error > costs.LARGEST_LINE_ERROR * math.sqrt(flock * n):
+        return False
+    if count <= costs.FEW_CODES * (2 if q <= 2 else 1) or n > costs.LONGEST_CACHED_TILE:
         return True
     return costs.lines_ns(count, flock, n, is_real=q <= 2) < costs.MOST_LINES_NS
 
