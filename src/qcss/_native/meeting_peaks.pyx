@@ -83,7 +83,7 @@ cdef int add_two_patterns(
     for tau in range(-codes.shifts.behind, codes.shifts.ahead):
         meetings.tau, meetings.count = tau, tables.counts[tau]
         is_own_shift_0 = meetings.left == meetings.right and tau == 0
-        if is_own_shift_0 and codes.skips_own_shift_0:
+        if is_own_shift_0 and codes.own_overlap >= 0:
             if codes.own_overlap and own_codes > 1:
                 peaks.by_shift[0] = max(peaks.by_shift[0], 1)
                 if peaks.by_pair:
@@ -120,7 +120,7 @@ def add_peaks(
     cdef int64_t left, right, start = rights.start, stop = rights.stop
     cdef const double[::1] roots = structure.roots.view(np.float64)
     cdef int32_t[::1] memory = np.empty(table_size(n, symbols), np.int32)
-    fill_codes(&codes, structure, shifts, len(structure.roots))
+    fill_codes(&codes, structure, shifts)
     point_tables(&tables, &memory[0], n, symbols)
     peaks = Peaks(NULL, &by_shift[codes.shifts.behind], &roots[0], 0, 0)
     if by_pair is not None:

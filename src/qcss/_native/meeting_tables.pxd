@@ -14,12 +14,10 @@ ctypedef struct Codes:
     const uint32_t* leads
     int64_t first, step, group, spacing, cycle  # the Progression
     int64_t own_overlap  # or -1 if it is not known
-    int64_t q, lead_scale  # the judge's alphabet, and how many of its steps a lead's phase is
+    int64_t q
     Shifts shifts
     # Whether |R| depends only on how far apart two codes are within their patterns.
     bint goes_by_difference
-    double most_of_two  # the largest modulus that two meetings can add up to
-    bint skips_own_shift_0
 
 ctypedef struct Meetings:
     # Two patterns, and a shift at which their columns meet: at these places t of the left one.
@@ -52,21 +50,16 @@ cdef inline int64_t phase(
 ) noexcept nogil:
     # Of the meeting at place t, between codes with lead rows a and b.
     cdef int64_t d, n = codes.shifts.n, u = t + tau, q = codes.q
-    cdef bint wraps = u < 0 or u >= n
-    if wraps:
+    if u < 0 or u >= n:
         u += n if u < 0 else -n
     if codes.leads:
-        d = (<int64_t>codes.leads[a * n + t] - codes.leads[b * n + u]) * codes.lead_scale
+        d = <int64_t>codes.leads[a * n + t] - codes.leads[b * n + u]
     else:
         d = (a * t - b * u) % codes.cycle * (q // codes.cycle)
-    if codes.shifts.frequency:
-        d = (d + codes.shifts.frequency * t % n * (q // n)) % q
-    if wraps and codes.shifts.wrap < 0:
-        d = (d + q // 2) % q
     return d + (q & (d >> 63))
 
 
-cdef inline object fill_codes(Codes* codes, structure, shifts, int64_t q):
+cdef inline object fill_codes(Codes* codes, structure, shifts):
     # The structure keeps the arrays alive.
     cdef const int64_t[::1] starts = structure.starts
     cdef const int64_t[::1] stops = structure.stops
@@ -78,11 +71,9 @@ cdef inline object fill_codes(Codes* codes, structure, shifts, int64_t q):
         codes.order = &order[0]
     if leads is not None:
         codes.leads = &leads[0, 0]
-    codes.shifts, codes.q, codes.lead_scale = shifts_from(shifts), q, q // len(structure.roots)
+    codes.shifts, codes.q = shifts_from(shifts), len(structure.roots)
     codes.own_overlap = -1 if structure.own_overlap is None else structure.own_overlap
-    codes.skips_own_shift_0 = codes.own_overlap >= 0 and not shifts.frequency
     codes.goes_by_difference = structure.goes_by_difference(shifts.wrap)
-    codes.most_of_two = 2
 
 
 cdef inline int64_t table_size(int64_t n, int64_t symbols) noexcept nogil:

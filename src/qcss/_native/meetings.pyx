@@ -30,14 +30,6 @@ from qcss._native.root_sums cimport Judge, add_term
 from qcss._native.shifts cimport Shifts
 
 
-cdef inline bint could_win(
-    Judge judge, const Codes* codes, int64_t count, int64_t i, int64_t j, int64_t tau
-) noexcept nogil:
-    if count == 2 and codes.most_of_two < 2:
-        return judge.could_reach(codes.most_of_two, i, j, tau)
-    return judge.could_win(count, i, j, tau)
-
-
 cdef int judge_codes(
     Judge judge, const Codes* codes, const Meetings* meetings, int64_t a, int64_t b
 ) except -1 nogil:
@@ -73,8 +65,8 @@ cdef int judge_cross(Judge judge, const Codes* codes, const Meetings* meetings) 
                 return 0
             high = low + 1
         for b in range(low, high):
-            if not could_win(
-                judge, codes, meetings.count, code_at(codes, a), code_at(codes, b), meetings.tau
+            if not judge.could_win(
+                meetings.count, code_at(codes, a), code_at(codes, b), meetings.tau
             ):
                 if b == low:
                     return 0
@@ -87,7 +79,7 @@ cdef int judge_auto(Judge judge, const Codes* codes, const Meetings* meetings) e
     cdef int64_t a, i
     for a in range(codes.starts[meetings.left], codes.stops[meetings.left]):
         i = code_at(codes, a)
-        if not could_win(judge, codes, meetings.count, i, i, meetings.tau):
+        if not judge.could_win(meetings.count, i, i, meetings.tau):
             break
         judge_codes(judge, codes, meetings, a, a)
         if codes.goes_by_difference:
@@ -100,14 +92,14 @@ cdef int judge_meetings(
 ) except -1 nogil:
     cdef int64_t first = codes.starts[meetings.left]
     cdef bint is_own = meetings.left == meetings.right
-    if is_own and meetings.tau == 0 and codes.skips_own_shift_0:
+    if is_own and meetings.tau == 0 and codes.own_overlap >= 0:
         # Two codes of one pattern meet in every column, and their sum is known.
         if codes.own_overlap > 0 and codes.stops[meetings.left] - first > 1:
             add_term(&cross.total, 0, 1)
             cross.offer(code_at(codes, first), code_at(codes, first + 1), 0)
         return 0
     judge_cross(cross, codes, meetings)
-    if is_own and (meetings.tau != 0 or codes.shifts.frequency):
+    if is_own and meetings.tau != 0:
         judge_auto(auto, codes, meetings)
     return 0
 
@@ -145,16 +137,16 @@ cdef int judge_two_patterns(
     const phase_t* columns,
     Meetings* meetings,
 ) except -1 nogil:
-    # The right pattern is indexed. Returns the most meetings at a shift, own shift 0 aside.
+    # The right pattern is indexed.
     cdef const Shifts* shifts = &codes.shifts
     cdef const phase_t* left = columns + meetings.left * shifts.n
     cdef const phase_t* right = columns + meetings.right * shifts.n
-    cdef int64_t k, turn, most = count_meetings(tables, left, shifts, &cross.spent), others = 0
+    cdef int64_t k, turn, most = count_meetings(tables, left, shifts, &cross.spent)
     cdef int64_t i = code_at(codes, codes.starts[meetings.left])
     cdef int64_t j = code_at(codes, codes.starts[meetings.right])
     cdef int64_t earliest = 0 if shifts.wrap else -shifts.n
-    if i != j and not could_win(cross, codes, most, i, j, earliest):
-        return <int>most
+    if i != j and not cross.could_win(most, i, j, earliest):
+        return 0
     cdef bint is_sorted = sort_meetings(tables, left, shifts)
     # The shifts with the most meetings go first, and may rule out the others.
     for turn in range(2):
@@ -163,15 +155,13 @@ cdef int judge_two_patterns(
             meetings.count = tables.counts[meetings.tau]
             if meetings.count == 0 or (meetings.count == most) != (turn == 0):
                 continue
-            if i != j or meetings.tau != 0:
-                others = max(others, meetings.count)
-            if i != j and not could_win(cross, codes, meetings.count, i, j, earliest):
+            if i != j and not cross.could_win(meetings.count, i, j, earliest):
                 continue
             if not is_sorted:
                 tick(&cross.spent, shifts.n)
             find_places(tables, left, right, shifts, meetings, is_sorted)
             judge_meetings(auto, cross, codes, meetings)
-    return <int>others
+    return 0
 
 
 def judge_patterns(
@@ -186,15 +176,15 @@ def judge_patterns(
 ):
     """Judge each of a slice of the patterns against itself and the earlier of the first `lefts`.
 
-    `structure` is a Structure, and `columns` are its columns. Returns the most meetings at a shift.
+    `structure` is a Structure, and `columns` are its columns.
     """
     cdef Codes codes
     cdef Meetings meetings
     cdef Tables tables
     cdef int64_t n = columns.shape[1], symbols = structure.flock
-    cdef int64_t start = rights.start, stop = rights.stop, k, i, j, right, found, most = 0
+    cdef int64_t start = rights.start, stop = rights.stop, k, i, j, right
     cdef bint is_permutation
-    fill_codes(&codes, structure, shifts, cross.q)
+    fill_codes(&codes, structure, shifts)
     cdef int32_t[::1] memory = np.empty(table_size(n, symbols), np.int32)
     point_tables(&tables, &memory[0], n, symbols)
     with nogil:
@@ -216,9 +206,6 @@ def judge_patterns(
                         &columns[meetings.left, 0], tables.head, n, <uint8_t*>(tables.counts - n)
                     )
                 ):
-                    most = max(most, 1)
                     continue
-                found = judge_two_patterns(auto, cross, &codes, &tables, &columns[0, 0], &meetings)
-                most = max(most, found)
+                judge_two_patterns(auto, cross, &codes, &tables, &columns[0, 0], &meetings)
             clear_index(&tables, &columns[right, 0], n)
-    return most

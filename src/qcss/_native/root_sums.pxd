@@ -35,5 +35,4 @@ cdef class Judge:
     cdef int compare(self) except -2 nogil
     cdef bint precedes(self, int64_t i, int64_t j, int64_t tau, int64_t* key) noexcept nogil
     cdef bint could_win(self, int64_t terms, int64_t i, int64_t j, int64_t tau) noexcept nogil
-    cdef bint could_reach(self, double most, int64_t i, int64_t j, int64_t tau) noexcept nogil
     cdef int offer(self, int64_t i, int64_t j, int64_t tau) except -1 nogil

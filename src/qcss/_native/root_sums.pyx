@@ -155,16 +155,6 @@ cdef class Judge:
             return self.precedes(i, j, tau, key)
         return terms >= self.best.modulus - self.best.error
 
-    cdef bint could_reach(self, double most, int64_t i, int64_t j, int64_t tau) noexcept nogil:
-        # As `could_win`, for sums of two roots whose largest possible modulus is `most`. The next
-        # smaller modulus of two roots is well outside the error.
-        cdef int64_t key[3]
-        if not self.found or self.best.modulus < most - self.best.error:
-            return True
-        if self.best.size == 2 and self.best.weight[0] + self.best.weight[1] == 2:
-            return self.best.modulus < most + self.best.error and self.precedes(i, j, tau, key)
-        return self.best.modulus < most + self.best.error
-
     cdef int offer(self, int64_t i, int64_t j, int64_t tau) except -1 nogil:
         # Judge the running sum, whose weights are positive, and empty it.
         cdef int64_t key[3]

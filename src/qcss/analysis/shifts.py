@@ -34,7 +34,6 @@ class Shifts(NamedTuple):
     wrap: int
     behind: int
     ahead: int
-    frequency: int = 0  # the Doppler bin: chip t of the first code turns by frequency t / n
 
     @classmethod
     def of(cls, n: int, wrap: int = APERIODIC, zone: int | None = None) -> Shifts:

@@ -86,3 +86,9 @@ def test_a_golay_pair_is_perfect_until_one_chip_changes(length_bits, q):
     assert qcss.verify(from_phases(phases, q)).is_perfect
     phases[0, 1, 7] += 1
     assert not qcss.verify(from_phases(phases, q)).is_perfect
+
+
+def test_long_work_with_a_limit_stops_early(monkeypatch):
+    monkeypatch.setattr(costs, "LONG_WORK_NS", 0)
+    s = from_phases(random_phases((40, 1, 16385), 2), 2)
+    assert not qcss.verify(s, max_delta=1).complete

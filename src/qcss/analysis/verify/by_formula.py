@@ -59,7 +59,7 @@ class _Scan:
 
     def _judge(self, runs: Integers, lefts: int) -> Findings:
         structure = self.formula.structure(runs)
-        return by_structure.judge(structure, self.shifts, slice(0, len(runs)), lefts).findings
+        return by_structure.judge(structure, self.shifts, slice(0, len(runs)), lefts)
 
     def _over_runs_alone(self, start: int) -> Iterator[Findings]:
         """Each run against itself, without those that are sure to repeat an earlier one."""

@@ -6,7 +6,6 @@ Pairs with a code that breaks the pattern are left to the caller.
 from __future__ import annotations
 
 from contextlib import closing
-from typing import NamedTuple
 
 from qcss._native import meetings
 from qcss._parallel import ceil_div, imap, progress_bar, spans, thread_count
@@ -17,21 +16,16 @@ from qcss.analysis.verify.task import Task
 from qcss.sets.structure import Structure
 
 
-class Judged(NamedTuple):
-    findings: Findings
-    most_meetings: int  # at one shift, leaving out a pattern with itself at shift 0
-
-
-def judge(structure: Structure, shifts: Shifts, rights: slice, lefts: int) -> Judged:
+def judge(structure: Structure, shifts: Shifts, rights: slice, lefts: int) -> Findings:
     """Some patterns, each against itself and against the earlier among the first `lefts`."""
     roots = structure.roots
     auto, cross = new_judge(roots, shifts), new_judge(roots, shifts)
-    most = meetings.judge_patterns(
+    meetings.judge_patterns(
         structure.columns, structure, shifts, rights=rights, lefts=lefts, auto=auto, cross=cross
     )
     # Each meeting of two columns adds M times a root of unity.
     auto_peak, cross_peak = (Peak.of(each, len(roots), structure.flock) for each in (auto, cross))
-    return Judged(Findings(auto_peak, cross_peak), most)
+    return Findings(auto_peak, cross_peak)
 
 
 def _column_pairs(structure: Structure) -> float:
@@ -50,7 +44,7 @@ def run(task: Task) -> Findings:
     findings = Findings()
 
     def judge_part(part: slice) -> Findings:
-        return judge(structure, task.shifts, part, lefts=count).findings
+        return judge(structure, task.shifts, part, lefts=count)
 
     with (
         progress_bar(task.resources.progress, count * count, "verify") as advance,

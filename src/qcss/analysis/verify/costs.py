@@ -37,6 +37,7 @@ STRUCTURE_ALLOWANCE_NS = 1e6  # a dictionary that costs less is always worth a t
 STRUCTURE_PATIENCE_NS = 5e8  # for a structure that was asked for, though transforms are quicker
 TRANSFORM_SETUP_NS = 5e5  # what the transform method costs before any pair
 MOST_LINES_NS = 1e6  # for a set of many codes; past it tiles have paid for their planning
+LONG_WORK_NS = 2e9  # which a user would want to watch or to cut short
 WORTH_SHARING_NS = 2e6  # less work than this stays in one job
 WORTH_THREADS_NS = 5e6  # less work on candidates than this stays on one thread
 WORTH_PROVING_TOGETHER_NS = 1e5  # fewer ties than take this long are judged one by one

@@ -42,9 +42,12 @@ def _suits_lines(task: Task) -> bool:
     error = rounding.line_error(task.shifts, flock, flock * n)
     if error > costs.LARGEST_LINE_ERROR * math.sqrt(flock * n):
         return False
-    if count <= costs.FEW_CODES * (2 if q <= 2 else 1) or n > costs.LONGEST_CACHED_TILE:
-        return True
-    return costs.lines_ns(count, flock, n, is_real=q <= 2) < costs.MOST_LINES_NS
+    lines_ns = costs.lines_ns(count, flock, n, is_real=q <= 2)
+    # Only tiles can stop early or show their progress.
+    if lines_ns > costs.LONG_WORK_NS and (task.limit < math.inf or task.resources.progress):
+        return False
+    are_few = count <= costs.FEW_CODES * (2 if q <= 2 else 1)
+    return are_few or n > costs.LONGEST_CACHED_TILE or lines_ns < costs.MOST_LINES_NS
 
 
 def _by_lines_or_tiles(task: Task) -> Findings:
