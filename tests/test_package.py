@@ -90,3 +90,7 @@ int main(void) {
     )
     printed = list(map(float, subprocess.check_output([here / "main"]).split()))
     assert printed == [20, 5, s.phases()[13, 2, 4], s.chips()[13, 2, 4].imag, s.rectangle[3, 1]]
+
+
+def test_assert_qcss_takes_an_array_of_chips():
+    assert qcss.testing.assert_qcss(qcss.florentine_qcss(6).chips(), max_delta=6).delta_max == 6

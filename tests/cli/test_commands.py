@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -151,3 +152,9 @@ def test_pipes(kind):
         arguments = [sys.executable, "-m", "qcss", *command.split()]
         data = subprocess.run(arguments, input=data, capture_output=True, check=True).stdout
     assert (json.loads(data)["delta_max"], json.loads(data)["exact"]) == (6, True)
+
+
+def test_generate_reports_the_time_that_it_took(cli):
+    began = time.perf_counter()
+    _, out, _ = cli("generate 6")
+    assert 0 <= float(out.split()[-2]) <= time.perf_counter() - began + 0.001

@@ -121,3 +121,8 @@ def test_a_wrong_rectangle_is_never_returned(monkeypatch):
 def test_bad_arguments(bad):
     with pytest.raises(ValueError, match=f"{next(iter(bad))} must"):
         qcss.search_rectangle(**{"n": 50, "rows": 6, **bad})
+
+
+def test_more_rows_than_symbols_is_explained():
+    assert "on 5 symbols has at most 5 rows" in str(qcss.search_rectangle(5, 6))
+    assert "exhaustive search" in str(qcss.search_rectangle(5, 5))

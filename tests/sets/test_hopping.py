@@ -222,3 +222,11 @@ def test_a_broken_hypothesis_is_caught(family, damage, hypothesis):
 def test_a_set_without_a_formula_says_so():
     with pytest.raises(ValueError, match="needs a family whose rows come from one"):
         qcss.verify(qcss.florentine_qcss(14), method="formula")
+
+
+def test_a_logarithm_outside_the_field_is_caught():
+    rows = rows_of(qcss.hopping_qcss(15))
+    logs = rows.logs.copy()
+    logs[5] = rows.laps
+    with pytest.raises(ValueError, match="no zero but its first term"):
+        dataclasses.replace(rows, logs=logs).check_hypotheses(15)

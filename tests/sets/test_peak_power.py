@@ -42,3 +42,10 @@ def test_a_flat_envelope_takes_memory_in_proportion():
     tracemalloc.stop()
     assert ratio == pytest.approx(1)
     assert peak < 1024 * chips.size
+
+
+def test_the_worst_column_counts_in_whichever_piece_it_is():
+    chips = np.zeros((3, 4, 1 << 17))
+    chips[:, 0] = 2, *[1] * ((1 << 17) - 1)
+    chips[2, :, 9] = 1
+    assert qcss.papr(chips) == pytest.approx(4)

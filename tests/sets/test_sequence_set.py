@@ -179,3 +179,9 @@ def test_other_chips_are_kept_as_they_are():
         from_chips([[[1, np.inf]]])
     with pytest.raises(ValueError, match="q = 2, not 1j"):
         from_chips([[[1, 1j]]], 2)
+
+
+def test_out_may_be_strided():
+    s = qcss.florentine_qcss(6)
+    out = np.zeros((36, 6, 12), np.uint8)[..., ::2]
+    assert np.array_equal(s.phases(out=out), s.phases())

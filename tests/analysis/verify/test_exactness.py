@@ -105,3 +105,7 @@ def test_pairs_of_doubles_stay_within_their_error_bound(q, data):
     terms = exact_sums.Terms(np.array(exponents), np.array(weights), q)
     high, low, error = map(Fraction, double_double.modulus(*terms))
     assert abs(high + low - Fraction(exact_sums.scaled_modulus(terms, 200), 1 << 200)) <= error
+
+
+def test_ties_are_proved_with_one_of_each_pair_of_conjugates():
+    assert [ties._units(q) for q in (4, 5, 12, 30)] == [[], [2], [5], [7, 11, 13]]

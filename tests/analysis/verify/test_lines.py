@@ -16,7 +16,7 @@ from qcss.analysis.shifts import Shifts
 from qcss.analysis.verify import by_lines, costs, rounding
 
 shapes = st.tuples(st.integers(1, 5), st.integers(1, 3), st.integers(1, 40))
-alphabets = st.sampled_from([1, 2, 3, 4, 5, 6, 8, 300, 70000])
+alphabets = st.sampled_from([1, 2, 3, 4, 5, 6, 8, 300])
 zones = st.none() | st.integers(1, 12)
 
 
@@ -33,10 +33,10 @@ def test_the_short_cut_gives_the_whole_report_of_the_usual_way(shape, q, periodi
 
 
 @pytest.mark.parametrize("periodic", [False, True])
-@pytest.mark.parametrize("q", [2, 7])
+@pytest.mark.parametrize("q", [2, 7, 300, 70000])
 @pytest.mark.parametrize(("flock", "n"), [(1, 1), (2, 8), (3, 9), (1, 300), (2, 1031), (1, 2500)])
 def test_every_estimate_is_within_the_error_bound(flock, n, q, periodic):
-    phases = random_phases((2, flock, n), q).astype(np.uint8)
+    phases = from_phases(random_phases((2, flock, n), q), q).phases()
     shifts, spectra = Shifts.of(n, int(periodic)), Spectra(phases, q)
     spectra.transform(slice(0, 2 * flock))
     _, (_, everything, left_out) = spectra.shortlists(slice(0, 3), shifts, np.inf, 2 * n)

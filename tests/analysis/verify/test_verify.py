@@ -313,3 +313,14 @@ def test_a_small_damaged_set_still_names_its_irregular_code():
     phases = qcss.florentine_qcss(6).phases()
     phases[7, 2, 3] += 1
     assert qcss.verify(from_phases(phases, 6)).irregular_codes == (7,)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_large_chips_of_one_sign_are_scaled_before_they_are_squared(sign):
+    chips = sign * 2.0**400 * np.array([[[3, 0, 1]], [[0, 2, 0]], [[1, 0, 0]]])
+    assert qcss.verify(chips).delta_max == pytest.approx(6 * 2.0**800)
+
+
+def test_an_excess_in_the_last_job_leaves_the_report_complete():
+    v = qcss.verify(from_phases(random_phases((3, 2, 5), 5), 5), method="direct", max_delta=0.5)
+    assert v.complete
