@@ -137,6 +137,11 @@ def spans(count: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
 
 
+def even_spans(count: int, parts: int) -> list[slice]:
+    """Cut range(count) into at most `parts` consecutive slices of about one size."""
+    return spans(count, ceil_div(count, parts))
+
+
 def map_spans(
     function: Callable[[slice], R], count: int, item_cost: int, workers: int | None = None
 ) -> list[R]:
@@ -146,7 +151,7 @@ def map_spans(
         return [function(slice(0, count))]
     threads = thread_count(workers)
     pieces = max(threads, total // _PIECE_BYTES)
-    return list(imap(function, spans(count, ceil_div(count, pieces)), threads))
+    return list(imap(function, even_spans(count, pieces), threads))
 
 
 @contextlib.contextmanager

@@ -76,12 +76,10 @@ def correlation(
     r = quick_correlation(a, b)
     if r is None:
         r = _general(a, b)
-    # The usual calls take about a microsecond, and are spared even the check of their flag.
+    # The usual call takes about a microsecond, and is spared even the check of its flag.
     if periodic is False:
         return r
-    if periodic is True or wrap_of(periodic):
-        return wrapped(r)
-    return r
+    return wrapped(r) if wrap_of(periodic) else r
 
 
 def correlation_counts(

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from qcss import _core
 from qcss._native import histograms
 from qcss._native.line_peaks import Spectra
-from qcss._parallel import ceil_div, imap, spans, thread_count
+from qcss._parallel import even_spans, imap, thread_count
 from qcss.analysis.shifts import Shifts
 from qcss.analysis.verify import by_transform, costs, rounding
 from qcss.analysis.verify.peak import Findings, Peak, Witness, new_judge
@@ -47,8 +47,8 @@ def _on_threads(
 ) -> Lists:
     count, flock, _ = phases.shape
     spectra, sequences, pairs = Spectra(phases, q), count * flock, count * (count + 1) // 2
-    list(imap(spectra.transform, spans(sequences, ceil_div(sequences, threads)), threads))
-    parts = spans(pairs, ceil_div(pairs, threads))
+    list(imap(spectra.transform, even_spans(sequences, threads), threads))
+    parts = even_spans(pairs, threads)
     autos, crosses = zip(*imap(lambda part: scan(spectra, part), parts, threads))
     return _joined(list(autos), margin), _joined(list(crosses), margin)
 

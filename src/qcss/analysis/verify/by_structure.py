@@ -5,15 +5,19 @@ Pairs with a code that breaks the pattern are left to the caller.
 
 from __future__ import annotations
 
+from collections.abc import Callable, Generator
 from contextlib import closing
+from typing import TypeVar
 
 from qcss._native import meetings
-from qcss._parallel import ceil_div, imap, progress_bar, spans, thread_count
+from qcss._parallel import even_spans, imap, progress_bar, thread_count
 from qcss.analysis.shifts import Shifts
 from qcss.analysis.verify import costs
 from qcss.analysis.verify.peak import Findings, Peak, new_judge
 from qcss.analysis.verify.task import Task
 from qcss.sets.structure import Structure
+
+R = TypeVar("R")
 
 
 def judge(structure: Structure, shifts: Shifts, rights: slice, lefts: int) -> Findings:
@@ -36,23 +40,31 @@ def _column_pairs(structure: Structure) -> float:
     return float(count * n * (count + own))
 
 
+def sweep(
+    task: Task, count: int, column_pairs: float, work: Callable[[slice], R], label: str
+) -> Generator[tuple[slice, R], None, None]:
+    """Slices of `count` patterns, each with its result, in order. A slice meets all before it."""
+    parts = even_spans(count, costs.structure_jobs(column_pairs))
+    with (
+        progress_bar(task.resources.progress, count * count, label) as advance,
+        closing(imap(work, parts, thread_count(task.resources.workers))) as results,
+    ):
+        for part, result in zip(parts, results):
+            advance(part.stop**2 - part.start**2)
+            yield part, result
+
+
 def run(task: Task) -> Findings:
     structure = task.subject.structure
     assert structure is not None, "this method is chosen only for a subject that has one"
-    count = len(structure.columns)
-    parts = spans(count, ceil_div(count, costs.structure_jobs(_column_pairs(structure))))
-    findings = Findings()
+    count, findings = len(structure.columns), Findings()
 
     def judge_part(part: slice) -> Findings:
         return judge(structure, task.shifts, part, lefts=count)
 
-    with (
-        progress_bar(task.resources.progress, count * count, "verify") as advance,
-        closing(imap(judge_part, parts, thread_count(task.resources.workers))) as results,
-    ):
-        for part, found in zip(parts, results):
+    with closing(sweep(task, count, _column_pairs(structure), judge_part, "verify")) as results:
+        for part, found in results:
             findings = findings.merged(found)
-            advance(part.stop**2 - part.start**2)
             if found.exceed(task.limit):
                 return findings._replace(complete=part.stop == count)
     return findings

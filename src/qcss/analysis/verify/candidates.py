@@ -38,7 +38,7 @@ def after_a_trial(estimator: Estimator, data: NDArray[Any]) -> Estimator:
     is_cheap_to_try = len(data) < costs.MANY_CODES and estimator.error < 0.25
     if estimator.engine != "single" or is_cheap_to_try or len(data) < 4 * costs.TRIAL_CODES:
         return estimator
-    count = min(len(data), costs.TRIAL_CODES)
+    count = costs.TRIAL_CODES
     first = Block(np.arange(count, dtype=np.int64), data[:count])
     peaks = estimator.peaks(first, first)[np.triu_indices(count, 1)]
     top = math.sqrt(peaks.max())

@@ -52,9 +52,10 @@ class Peak:
 def _order(a: Peak, b: Peak) -> int:
     if a.modulus != b.modulus:
         return 1 if a.modulus > b.modulus else -1
+    by_witness = 1 if a.witness < b.witness else -1
     if isinstance(a.value, Terms) and isinstance(b.value, Terms):
-        return compare(a.value, b.value) or (1 if a.witness < b.witness else -1)
-    return 1 if a.witness < b.witness else -1
+        return compare(a.value, b.value) or by_witness
+    return by_witness
 
 
 def highest(peaks: Iterable[Peak | None]) -> Peak | None:

@@ -11,8 +11,8 @@ import numpy as np
 
 from qcss._memory import allocate
 from qcss._native import meeting_peaks
-from qcss._parallel import ceil_div, imap, map_spans, progress_bar, spans, thread_count
-from qcss.analysis.verify import costs
+from qcss._parallel import map_spans
+from qcss.analysis.verify import by_structure, costs
 from qcss.analysis.verify.blocks import Block, Grid, all_pairs
 from qcss.analysis.verify.estimates import Estimator, Floats
 from qcss.analysis.verify.rounding import WHOLE_ALPHABETS
@@ -71,7 +71,6 @@ def _fill_by_structure(task: Task, structure: Structure, out: Profiles) -> None:
     """The moduli of the codes that fit the structure. `out` holds zeros."""
     count, n = structure.columns.shape
     work = count * count * n + (0 if out.by_pair is None else out.by_pair.size)
-    parts = spans(count, ceil_div(count, costs.structure_jobs(work)))
 
     def of_part(part: slice) -> Floats:
         by_shift = np.zeros(task.shifts.size)
@@ -90,15 +89,11 @@ def _fill_by_structure(task: Task, structure: Structure, out: Profiles) -> None:
             np.rint(powers, out=powers)
         np.sqrt(powers * structure.flock**2, out=powers)
 
-    with (
-        progress_bar(task.resources.progress, count * count, "peaks") as advance,
-        closing(imap(of_part, parts, thread_count(task.resources.workers))) as results,
-    ):
-        for part, by_shift in zip(parts, results):
+    with closing(by_structure.sweep(task, count, work, of_part, "peaks")) as results:
+        for _, by_shift in results:
             if out.by_shift is not None:
                 to_moduli(by_shift)
                 np.maximum(out.by_shift, by_shift, out=out.by_shift)
-            advance(part.stop**2 - part.start**2)
     if (by_pair := out.by_pair) is not None:
         rows = len(by_pair)
         map_spans(lambda part: to_moduli(by_pair[part]), rows, 8 * rows, task.resources.workers)
