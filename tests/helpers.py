@@ -34,6 +34,12 @@ def golay_ccc(flock_bits, length_bits, q):
     return (sum(pairs >> bit & 1 for bit in range(length_bits)) * (q // 2) + t) % q
 
 
+def moduli_at(shifts, a, b):
+    """|R| of two arrays of chips by the definition, at all shifts of one kind and Doppler bin."""
+    tone = np.exp(2j * np.pi * shifts.bin * np.arange(shifts.n) / shifts.n)
+    return np.abs(qcss.reference.correlation(a * tone, b, shifts.wrap, odd=shifts.wrap < 0))
+
+
 def findings(report):
     return report.delta_max, report.delta_auto, report.delta_cross, report.witness
 

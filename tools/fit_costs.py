@@ -11,7 +11,7 @@ from qcss.analysis.verify.blocks import Block
 from qcss.analysis.verify.estimates import Estimator
 
 SHAPES = [(1, 8), (8, 8), (32, 8), (64, 4), (32, 16), (64, 16), (32, 64), (16, 64), (1, 1023)]
-ENGINES = ("single", "double", "bits", "pairs", "direct")
+ENGINES = ("short", "single", "double", "bits", "pairs", "direct")
 
 
 def measured_and_predicted(engine, flock, n, q):

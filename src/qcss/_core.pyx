@@ -12,7 +12,7 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
 from qcss cimport kernels
-from qcss._native.common cimport BATCH, LINE, count_marks, phase_t, repeat_row, tick
+from qcss._native.common cimport BATCH, LINE, address, count_marks, phase_t, repeat_row, tick
 from qcss._native.phase_loops cimport qcss_choose_phases, qcss_phase_loops, qcss_use_avx2
 from qcss._native.transforms cimport (
     QCSS_LINE,
@@ -153,9 +153,9 @@ def near_clash(
 def roots(int64_t q):
     """exp(2 pi i k / q) for k < q."""
     table = empty(q, COMPLEX)
-    cdef double[::1] parts = table.view(np.float64)
+    cdef double* parts = <double*>address(table)
     with nogil:
-        kernels.fill_roots(q, &parts[0])
+        kernels.fill_roots(q, parts)
     return table
 
 

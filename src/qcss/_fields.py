@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 
 from qcss._native import finite_fields
 from qcss._numbers import least_prime_factor
-
-Integers = NDArray[np.int64]
+from qcss._validate import Integers
 
 
 class Field:

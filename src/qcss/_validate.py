@@ -13,6 +13,8 @@ import numpy as np
 from numpy import ma
 from numpy.typing import NDArray
 
+Integers = NDArray[np.int64]
+
 MAX_N = 1 << 20
 MAX_Q = 1 << 22
 

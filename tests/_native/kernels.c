@@ -35,28 +35,45 @@ static qcss_plan plan_for(int64_t least, int precise) {
     return plan;
 }
 
-static void check_tile(int flock, int n, int q, int precise) {
-    const qcss_tiler *tiler = qcss_choose_dense()->precision + precise;
-    const int paired = q == 2, most = tiler->lanes * (1 + paired);
+/* The precision is single, double or short. */
+static void check_tile(int flock, int n, int q, int precision) {
+    const qcss_tiler *tiler = qcss_choose_dense()->precision + precision;
+    const int paired = q == 2, most = tiler->lanes * (1 + paired), precise = precision == 1;
     const int columns = most < CODES ? most : CODES;
+    const double scale = 12000.0 / n, tolerances[3] = {1e-3, 1e-11, 0.3};
     const int64_t ids[CODES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10};
     float narrow[512];
     double peaks[8 * CODES];
     for (int k = 0; k < 2 * q; k++) narrow[k] = (float)roots[k];
     qcss_plan plan = plan_for(2 * n - 1, precise);
     qcss_codes codes = {phases, 1, precise ? (void *)roots : (void *)narrow, flock, n};
+    const qcss_group left = {0, tiler->lanes, 0, NULL, scale, spectra[0]};
+    const qcss_group right = {0, columns, paired, NULL, scale, spectra[1]};
     for (int s = 0; s < flock; s++) {
-        tiler->transform(&plan, &codes, 0, tiler->lanes, s, paired, spectra[0], work);
-        tiler->transform(&plan, &codes, 0, columns, s, paired, spectra[1], work);
+        tiler->transform(&plan, &codes, &left, s, work);
+        tiler->transform(&plan, &codes, &right, s, work);
     }
-    qcss_tile tile = {spectra[0], spectra[1], ids, ids, tiler->lanes, columns, flock,
-                      n - 1, n, 0, paired, CODES, peaks, NULL, NULL};
+    qcss_tile tile = {left, right, ids, ids, 0, flock, n - 1, n, 0, 0, CODES, peaks, NULL};
     tiler->tile(&plan, &tile, work);
     for (int i = 0; i < tiler->lanes; i++) {
         for (int j = 0; j < columns; j++) {
-            expect(sqrt(peaks[i * CODES + j]), sqrt(peak(i, j, flock, n, q)), precise ? 1e-11 : 1e-3);
+            expect(sqrt(peaks[i * CODES + j]), sqrt(peak(i, j, flock, n, q)), tolerances[precision]);
         }
     }
+}
+
+/* A transform whose length has large prime factors, at one frequency. */
+static void check_odd_radices(int size) {
+    qcss_plan plan = {size, 0, {0}, slot, twiddles, {0}, {{0}}};
+    double root[2], re = 0;
+    qcss_make_plan(&plan, 1, work);
+    qcss_choose_phases()->look_up(phases, size, roots, 1, spectra[0]);
+    qcss_choose_dense()->precision[1].dft(&plan, spectra[0], spectra[1], 1, size, 1, 0, work);
+    for (int t = 0; t < size; t++) {
+        qcss_root(5 * t % size, size, root);
+        re += spectra[0][2 * t] * root[0] + spectra[0][2 * t + 1] * root[1];
+    }
+    expect(spectra[1][10], re, 1e-11);
 }
 
 static void check_pair(int flock, int n, int q) {
@@ -87,7 +104,7 @@ static void check_lines(int flock, int n, int q) {
     qcss_make_lines(&lines, lanes, tables);
     const int64_t length = lanes * lines.plan.size;
     for (int s = 0; s < 2 * flock; s++) {
-        liner->transform(&lines, &codes, s * n, sequences + 2 * s * length);
+        liner->transform(&lines, &codes, s * n, 0, sequences + 2 * s * length);
     }
     liner->correlate(&lines, &codes, sequences, sequences + 2 * flock * length, 0, scratch,
                      re + 256, im + 256);
@@ -116,6 +133,7 @@ static void check_sums(int size, int n, int q) {
     uint8_t sum[MOST], difference[MOST];
     qcss_choose_phases()->add(phases, phases + 1, sum, size, n, q);
     qcss_choose_phases()->subtract(phases, phases + 1, difference, size, n, q);
+    expect(qcss_choose_phases()->are_sums(phases, phases + 1, sum, size, n, q), 1, 0);
     for (int t = 0; t < size; t++) {
         expect(sum[t], (phases[t] + phases[1 + t % n]) % q, 0);
         expect(difference[t], (phases[t] + q - phases[1 + t % n]) % q, 0);
@@ -128,10 +146,11 @@ int main(void) {
         const int q = alphabets[a];
         qcss_fill_roots(q, roots);
         for (int k = 0; k < MOST; k++) wide[k] = phases[k] = (uint8_t)((rand() >> 4) % q);
+        check_odd_radices(11 * 31);
+        check_odd_radices(7 * 17 * 2);
         for (int k = 0; k < 12; k++) {
             const int n = lengths[k / 2], flock = k % 2 ? 5 : 1;
-            check_tile(flock, n, q, 0);
-            check_tile(flock, n, q, 1);
+            for (int precision = 0; precision < 3; precision++) check_tile(flock, n, q, precision);
             check_pair(flock, n, q);
             check_lines(flock, n, q);
             check_sums(flock * n, n, q);

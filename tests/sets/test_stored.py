@@ -40,6 +40,25 @@ def test_one_value_out_of_range_is_reduced(count, dtype, q):
             assert from_phases(phases, q)[-1].phases().tolist() == [[1] * 5 + [odd % q, 1]]
 
 
+@pytest.mark.parametrize("place", [(0, 0, 1), (0, 9, 1), (143, 0, 0), (143, 11, 11), (70, 2, 5)])
+@pytest.mark.parametrize("excess", [1, 12, 120])
+def test_one_pass_over_patterns_misses_no_damage_and_no_value_out_of_range(
+    place, excess, monkeypatch
+):
+    monkeypatch.setattr(from_arrays, "_LARGEST_PLAIN_ARRAY", 0)
+    phases = qcss.florentine_qcss(12).phases()
+    phases[place] += excess
+    s = from_phases(phases, 12)
+    assert np.array_equal(s.phases(), phases % 12)
+    assert len(selection_of(s).source.patterns) == (13 if excess == 1 else 12)
+
+
+def test_patterns_that_begin_alike_are_still_shared():
+    phases = np.zeros((30, 8, 100), np.uint8)
+    phases[:, -1, -1] = np.arange(30) % 3
+    assert len(stored.patterns_of(phases, 3).patterns) == 3
+
+
 def test_a_set_does_not_follow_its_array():
     phases = np.zeros((2, 1, 4), np.uint8)
     sets = from_phases(phases, 3), from_phases(phases[:, :, ::2], 3)

@@ -1,3 +1,4 @@
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
@@ -9,6 +10,16 @@ ctypedef fused phase_t:
     uint8_t
     uint16_t
     uint32_t
+
+
+cdef inline void* address(object array) except? NULL:
+    # Of an array in C order that the caller keeps alive. A memoryview would take ten times as
+    # long, which the smallest calls cannot afford.
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
+    cdef void* start = view.buf
+    PyBuffer_Release(&view)
+    return start
 
 
 cdef inline int checkpoint() except -1 with gil:
@@ -44,10 +55,12 @@ cdef inline int64_t repeat_row(
     phase_t* line, const phase_t* row, int64_t n, int64_t flock
 ) noexcept nogil:
     # Repeat a short row to about LINE phases, so that vector loops run long. Returns the length.
-    cdef int64_t k, copies = min(flock, LINE // n + 1)
-    for k in range(copies):
-        memcpy(line + k * n, row, n * sizeof(phase_t))
-    return copies * n
+    cdef int64_t filled = n, length = n * min(flock, LINE // n + 1)
+    memcpy(line, row, n * sizeof(phase_t))
+    while filled < length:
+        memcpy(line + filled, line, min(filled, length - filled) * sizeof(phase_t))
+        filled *= 2
+    return length
 
 
 cdef inline int64_t count_marks(const uint8_t* seen, int64_t n, bint circular) noexcept nogil:

@@ -5,6 +5,8 @@ import numpy as np
 from libc.math cimport fma, sqrt
 from libc.stdint cimport int64_t
 
+from qcss._native.common cimport address
+
 ctypedef struct Real:
     double high, low
 
@@ -87,8 +89,13 @@ def roots(int64_t q):
     return table[0], table[1]
 
 
-def modulus(const int64_t[::1] exponents not None, const int64_t[::1] weights not None, int64_t q):
+def modulus(exponent_array, weight_array, int64_t q):
     """|sum of weights[k] exp(2 pi i exponents[k] / q)| as (high, low, a bound on the error)."""
+    if not exponent_array.itemsize == weight_array.itemsize == 8:
+        raise TypeError("exponents and weights must be 64-bit integers")
+    cdef const int64_t* exponents = <const int64_t*>address(exponent_array)
+    cdef const int64_t* weights = <const int64_t*>address(weight_array)
+    cdef int64_t count = len(exponent_array)
     cdef Complex squares[64]
     cdef Complex z = ONE
     cdef Real re = ZERO, im = ZERO
@@ -99,7 +106,7 @@ def modulus(const int64_t[::1] exponents not None, const int64_t[::1] weights no
         bit += 1
     with nogil:
         # Walk round the circle from each root to the next, and start again where it goes back.
-        for k in range(exponents.shape[0]):
+        for k in range(count):
             if exponents[k] < reached:
                 z, reached = ONE, 0
             gap, bit, reached = exponents[k] - reached, 0, exponents[k]

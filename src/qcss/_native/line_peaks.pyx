@@ -1,11 +1,10 @@
 """The shifts that may hold a peak, one pair of codes at a time. simd/lines.h has the transforms."""
 
-import numpy as np
-
 from libc.math cimport sqrt
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t
+from libc.stdlib cimport free, malloc
 
-from qcss._native.common cimport tick
+from qcss._native.common cimport address, tick
 from qcss._native.shifts cimport Shifts, shifts_from
 from qcss._native.transforms cimport (
     aligned,
@@ -23,7 +22,9 @@ cdef extern from "lines.h" nogil:
 
     ctypedef struct qcss_liner:
         int lanes
-        void (*transform)(const qcss_lines*, const qcss_codes*, int64_t, float*) noexcept nogil
+        void (*transform)(
+            const qcss_lines*, const qcss_codes*, int64_t, int64_t, float*
+        ) noexcept nogil
         void (*correlate)(
             const qcss_lines*, const qcss_codes*, const float*, const float*, int, float*, float*,
             float*
@@ -95,64 +96,83 @@ cdef tuple as_objects(const Shortlist* shortlist):
     return shortlist.top, kept, shortlist.left_out
 
 
-cdef class Spectra:
-    """Room for the spectra of (K, M, N) phases. Threads may work on different parts at once."""
+cdef void* allocate(int64_t size) except NULL:
+    cdef void* memory = malloc(size)
+    if memory == NULL:
+        raise MemoryError(f"no memory for {size} bytes of spectra")
+    return memory
 
+
+cdef class Spectra:
+    """Room for the spectra of (K, M, N) phases. Threads may work on different parts at once.
+
+    With Doppler, the K M sequences are followed by the same again, moved to the shifts' bin.
+    """
+
+    cdef readonly int64_t sequences, pairs
     cdef qcss_lines lines
     cdef qcss_codes codes
+    cdef Shifts shifts
     cdef int64_t count, floats
     cdef float* spectra
-    cdef const uint8_t[:, :, ::1] phases
-    cdef uint8_t[::1] memory
+    cdef void* memory
+    cdef object phases
 
-    def __cinit__(self, phases, int64_t q):
+    def __cinit__(self, phases, int64_t q, shifts):
         cdef int64_t k, flock, n
         cdef double root[2]
-        self.phases = phases if phases.itemsize == 1 else phases.view(np.uint8)
+        self.phases, self.shifts = phases, shifts_from(shifts)
         self.count, flock, n = phases.shape
-        cdef int64_t least_length = n if q <= 2 else 2 * n - 1
+        self.sequences = self.count * flock * (2 if self.shifts.bin else 1)
+        self.pairs = self.count * (self.count + 1) // 2
+        self.lines.is_real = q <= 2 and not self.shifts.bin
+        cdef int64_t least_length = n if self.lines.is_real else 2 * n - 1
         cdef int64_t size = qcss_smooth_size((least_length + LINER.lanes - 1) // LINER.lanes)
         cdef int64_t tables = qcss_lines_floats(size, LINER.lanes)
         self.floats = 2 * LINER.lanes * size
-        cdef int64_t all_spectra = self.count * flock * self.floats
-        self.memory = np.empty(64 + 4 * (all_spectra + tables + 3 * size + 2 * q), np.uint8)
-        self.spectra = <float*>aligned(&self.memory[0])
+        cdef int64_t all_spectra = self.sequences * self.floats
+        self.memory = allocate(64 + 4 * (all_spectra + tables + 3 * size + 2 * q))
+        self.spectra = <float*>aligned(self.memory)
         cdef float* twiddles = self.spectra + all_spectra + tables
         cdef float* roots = twiddles + 3 * size
         self.lines.plan.size, self.lines.plan.twiddles = size, twiddles
-        self.lines.plan.slot, self.lines.is_real = <int32_t*>(twiddles + 2 * size), q <= 2
+        self.lines.plan.slot = <int32_t*>(twiddles + 2 * size)
         qcss_make_plan(&self.lines.plan, False, <double*>self.spectra)
         qcss_make_lines(&self.lines, LINER.lanes, self.spectra + all_spectra)
         for k in range(q):
             qcss_root(k, q, root)
             roots[2 * k], roots[2 * k + 1] = <float>root[0], <float>root[1]
-        self.codes.data, self.codes.roots = &self.phases[0, 0, 0], roots
-        self.codes.itemsize, self.codes.flock, self.codes.n = phases.itemsize, flock, n
+        self.codes = qcss_codes(address(phases), phases.itemsize, roots, flock, n)
 
-    def transform(self, sequences):
-        """Transform a slice of the K M sequences."""
-        cdef int64_t s, start = sequences.start, stop = sequences.stop, spent = 0
+    def __dealloc__(self):
+        free(self.memory)
+
+    def transform(self, int64_t start, int64_t stop):
+        """Transform a range of the sequences."""
+        cdef int64_t s, given = self.count * self.codes.flock, spent = 0
         with nogil:
             for s in range(start, stop):
                 LINER.transform(
-                    &self.lines, &self.codes, s * self.codes.n, self.spectra + s * self.floats
+                    &self.lines, &self.codes, s % given * self.codes.n,
+                    0 if s < given else self.shifts.bin, self.spectra + s * self.floats,
                 )
                 tick(&spent, 2 * self.floats)
 
     cdef void scan_pair(
-        self, Shortlist* shortlist, const Shifts* shifts, int64_t i, int64_t j, float* work
+        self, Shortlist* shortlist, int64_t i, int64_t j, float* work
     ) noexcept nogil:
+        cdef const Shifts* shifts = &self.shifts
         cdef int64_t n = shifts.n, code = self.codes.flock * self.floats
+        cdef const float* left = self.spectra + (self.count + i if shifts.bin else i) * code
         cdef float* re = work + self.floats + n + LINER.lanes
         cdef float* im = NULL if self.lines.is_real else re + 2 * (n + LINER.lanes)
         cdef double length = self.floats // 2
         cdef int64_t stop = shifts.ahead
         cdef Candidate first = Candidate(i, j, 0 if shifts.wrap else -shifts.behind, 0)
         LINER.correlate(
-            &self.lines, &self.codes, self.spectra + i * code, self.spectra + j * code,
-            shifts.wrap, work, re, im,
+            &self.lines, &self.codes, left, self.spectra + j * code, shifts.wrap, work, re, im
         )
-        if i == j:
+        if i == j:  # the shifts of `is_own_shift`
             first.tau = 1
             if shifts.wrap:
                 stop = min(stop, n // 2 + 1)
@@ -161,28 +181,24 @@ cdef class Spectra:
             first.tau = n - shifts.behind
             consider(shortlist, first, re, im, n, length)
 
-    def shortlists(self, pairs, shifts, double margin, int64_t capacity):
-        """For the auto- and the cross-correlations among a slice of the pairs i <= j: the largest
+    def shortlists(self, int64_t start, int64_t stop, double margin, int64_t capacity):
+        """For the auto- and the cross-correlations among a range of the pairs i <= j: the largest
         |R|; the first (i, j, tau, |R|) within `margin` of it; and the largest left out, or -1."""
-        cdef Shifts window = shifts_from(shifts)
-        cdef Shortlist auto, cross
-        cdef int64_t i = 0, j = pairs.start, remaining = pairs.stop - pairs.start, spent = 0
-        cdef int64_t parts = 1 if self.lines.is_real else 2
-        cdef int64_t work_bytes = 4 * (self.floats + 2 * parts * (window.n + LINER.lanes))
-        cdef int64_t list_bytes = 2 * capacity * sizeof(Candidate)
-        cdef uint8_t[::1] memory = np.empty(64 + list_bytes + work_bytes, np.uint8)
-        cdef Candidate* kept = <Candidate*>aligned(&memory[0])
-        auto = Shortlist(kept, 0, capacity, -1, margin, -1)
-        cross = Shortlist(kept + capacity, 0, capacity, -1, margin, -1)
-        with nogil:
-            while remaining:
-                while j >= self.count:
-                    i += 1
-                    j -= self.count - i
-                self.scan_pair(
-                    &auto if i == j else &cross, &window, i, j, <float*>(kept + 2 * capacity)
-                )
-                tick(&spent, (2 + self.codes.flock) * self.floats)
-                j += 1
-                remaining -= 1
-        return as_objects(&auto), as_objects(&cross)
+        cdef int64_t i = 0, j = start, spent = 0, parts = 1 if self.lines.is_real else 2
+        cdef int64_t work_bytes = 4 * (self.floats + 2 * parts * (self.shifts.n + LINER.lanes))
+        cdef void* memory = allocate(64 + 2 * capacity * sizeof(Candidate) + work_bytes)
+        cdef Candidate* kept = <Candidate*>aligned(memory)
+        cdef Shortlist auto = Shortlist(kept, 0, capacity, -1, margin, -1)
+        cdef Shortlist cross = Shortlist(kept + capacity, 0, capacity, -1, margin, -1)
+        try:
+            with nogil:
+                for _ in range(start, stop):
+                    while j >= self.count:
+                        i += 1
+                        j -= self.count - i
+                    self.scan_pair(&auto if i == j else &cross, i, j, <float*>(kept + 2 * capacity))
+                    tick(&spent, (2 + self.codes.flock) * self.floats)
+                    j += 1
+            return as_objects(&auto), as_objects(&cross)
+        finally:
+            free(memory)

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 def add_peaks(
     columns: NDArray[Any],
     structure: Any,
-    shifts: Any,
+    terms: Any,
     *,
     rights: slice,
     by_pair: NDArray[np.float64] | None,

@@ -16,6 +16,7 @@ from qcss._native.meeting_tables cimport (
     fill_codes,
     find_places,
     lead_row,
+    own_modulus,
     phase,
     point_tables,
     sort_meetings,
@@ -53,12 +54,16 @@ cdef int add_sums(Peaks* peaks, const Codes* codes, const Meetings* meetings) ex
     cdef double re, im, power
     for a in range(codes.starts[meetings.left], codes.stops[meetings.left]):
         row_a = lead_row(codes, a)
+        tick(&peaks.spent, 8 * (codes.stops[meetings.right] - codes.starts[meetings.right]))
         for b in range(codes.starts[meetings.right], codes.stops[meetings.right]):
             if not peaks.by_pair and peaks.by_shift[tau] >= <double>count * count * (1 - 1e-15):
                 return 0
             if a == b and tau == 0:
                 continue
             re, im, row_b = 0, 0, lead_row(codes, b)
+            if tau == 0 and meetings.left == meetings.right:
+                if own_modulus(codes, row_a, row_b) == 0:
+                    continue
             for k in range(count):
                 d = phase(codes, row_a, row_b, meetings.places[k], tau)
                 re += peaks.roots[2 * d]
@@ -102,7 +107,7 @@ cdef int add_two_patterns(
 def add_peaks(
     const phase_t[:, ::1] columns not None,
     structure,
-    shifts,
+    terms,
     *,
     rights,
     double[:, ::1] by_pair,
@@ -118,9 +123,9 @@ def add_peaks(
     cdef Peaks peaks
     cdef int64_t n = columns.shape[1], symbols = structure.flock
     cdef int64_t left, right, start = rights.start, stop = rights.stop
-    cdef const double[::1] roots = structure.roots.view(np.float64)
+    cdef const double[::1] roots = terms.roots.view(np.float64)
     cdef int32_t[::1] memory = np.empty(table_size(n, symbols), np.int32)
-    fill_codes(&codes, structure, shifts)
+    fill_codes(&codes, structure, terms)
     point_tables(&tables, &memory[0], n, symbols)
     peaks = Peaks(NULL, &by_shift[codes.shifts.behind], &roots[0], 0, 0)
     if by_pair is not None:

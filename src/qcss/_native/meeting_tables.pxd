@@ -14,7 +14,15 @@ ctypedef struct Codes:
     const uint32_t* leads
     int64_t first, step, group, spacing, cycle  # the Progression
     int64_t own_overlap  # or -1 if it is not known
-    int64_t q
+    # NULL, or the modulus at shift 0 of each two kinds of lead row, and the kind of each row.
+    const double* overlaps
+    const int64_t* kind_of
+    int64_t kinds
+    # The alphabet of the sums; how many of its steps a lead's phase is; the turn of Doppler.
+    int64_t q, lead_scale, turn
+    # In odd correlation, a wrapped meeting and another may be unable to have one phase. This is
+    # then how close they can come, and else 0.
+    int64_t least_gap
     Shifts shifts
     # Whether |R| depends only on how far apart two codes are within their patterns.
     bint goes_by_difference
@@ -23,6 +31,7 @@ ctypedef struct Meetings:
     # Two patterns, and a shift at which their columns meet: at these places t of the left one.
     int64_t left, right, tau, count
     const int32_t* places
+    bint are_single  # as in Tables
 
 ctypedef struct Tables:
     # Where each column of the dictionary stands in one pattern, as linked lists of places.
@@ -33,6 +42,7 @@ ctypedef struct Tables:
     int32_t* ends
     int32_t* places
     int64_t capacity
+    bint are_single  # wherever there are two meetings, one is wrapped and one is not
 
 
 cdef inline int64_t code_at(const Codes* codes, int64_t position) noexcept nogil:
@@ -50,30 +60,52 @@ cdef inline int64_t phase(
 ) noexcept nogil:
     # Of the meeting at place t, between codes with lead rows a and b.
     cdef int64_t d, n = codes.shifts.n, u = t + tau, q = codes.q
-    if u < 0 or u >= n:
+    cdef bint wraps = u < 0 or u >= n
+    if wraps:
         u += n if u < 0 else -n
     if codes.leads:
-        d = <int64_t>codes.leads[a * n + t] - codes.leads[b * n + u]
+        d = (<int64_t>codes.leads[a * n + t] - codes.leads[b * n + u]) * codes.lead_scale
     else:
         d = (a * t - b * u) % codes.cycle * (q // codes.cycle)
+    if codes.turn or codes.shifts.wrap < 0:
+        d = (d + codes.turn * t + (q // 2 if wraps and codes.shifts.wrap < 0 else 0)) % q
     return d + (q & (d >> 63))
 
 
-cdef inline object fill_codes(Codes* codes, structure, shifts):
-    # The structure keeps the arrays alive.
+cdef inline double own_modulus(const Codes* codes, int64_t a, int64_t b) noexcept nogil:
+    # At shift 0, of two codes of one pattern with lead rows a and b. 0 is exact; -1 is unknown.
+    cdef int64_t n = codes.shifts.n
+    if codes.overlaps:
+        return codes.overlaps[codes.kind_of[a] * codes.kinds + codes.kind_of[b]]
+    if codes.leads == NULL and codes.cycle == n:
+        return 0 if (a - b + codes.shifts.bin) % n else n
+    return -1
+
+
+cdef inline object fill_codes(Codes* codes, structure, terms):
+    # `terms` are the MeetingTerms of verify/meeting_terms.py. The two keep the arrays alive.
     cdef const int64_t[::1] starts = structure.starts
     cdef const int64_t[::1] stops = structure.stops
     cdef const int64_t[::1] order = structure.order
     cdef const uint32_t[:, ::1] leads = structure.leads
+    cdef const double[:, ::1] overlaps = terms.overlaps
+    cdef const int64_t[::1] kind_of = terms.kind_of
     codes.first, codes.step, codes.group, codes.spacing, codes.cycle = structure.progression
     codes.starts, codes.stops, codes.order, codes.leads = &starts[0], &stops[0], NULL, NULL
+    codes.overlaps = NULL
     if order is not None:
         codes.order = &order[0]
     if leads is not None:
         codes.leads = &leads[0, 0]
-    codes.shifts, codes.q = shifts_from(shifts), len(structure.roots)
-    codes.own_overlap = -1 if structure.own_overlap is None else structure.own_overlap
-    codes.goes_by_difference = structure.goes_by_difference(shifts.wrap)
+    if overlaps is not None:
+        codes.overlaps, codes.kind_of, codes.kinds = &overlaps[0, 0], &kind_of[0], len(overlaps)
+    codes.shifts, codes.q = shifts_from(terms.shifts), len(terms.roots)
+    codes.lead_scale, codes.least_gap = codes.q // len(structure.roots), terms.least_gap
+    codes.turn = (codes.shifts.bin + codes.shifts.n) * codes.q // codes.shifts.n % codes.q
+    codes.own_overlap = -1
+    if structure.own_overlap is not None and not codes.shifts.bin:
+        codes.own_overlap = structure.own_overlap
+    codes.goes_by_difference = structure.goes_by_difference(codes.shifts.wrap)
 
 
 cdef inline int64_t table_size(int64_t n, int64_t symbols) noexcept nogil:
@@ -124,6 +156,10 @@ cdef inline int32_t count_meetings(
         if work > 16:
             tick(spent, work)
     tick(spent, 16 * n)
+    if shifts.wrap < 0:
+        for t in range(1, n):
+            most = max(most, counts[t], counts[-t])
+    tables.are_single, most = most == 1 and counts[0] != 2, 0
     for t in range(n if shifts.wrap else 0):
         counts[t] += counts[t - n]
         counts[t - n] = counts[t]

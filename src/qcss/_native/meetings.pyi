@@ -7,7 +7,7 @@ from qcss._native.root_sums import Judge
 def judge_patterns(
     columns: NDArray[Any],
     structure: Any,
-    shifts: Any,
+    terms: Any,
     *,
     rights: slice,
     lefts: int,

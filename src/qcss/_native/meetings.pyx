@@ -21,13 +21,30 @@ from qcss._native.meeting_tables cimport (
     fill_codes,
     find_places,
     lead_row,
+    own_modulus,
     phase,
     point_tables,
     sort_meetings,
     table_size,
 )
 from qcss._native.root_sums cimport Judge, add_term
-from qcss._native.shifts cimport Shifts
+from qcss._native.shifts cimport Shifts, is_own_shift
+
+
+cdef inline bint could_win(
+    Judge judge, const Codes* codes, const Meetings* meetings, int64_t i, int64_t j, int64_t tau
+) noexcept nogil:
+    cdef int64_t key[4]
+    if meetings.count == 2 and codes.least_gap and meetings.are_single:
+        # One of the two is wrapped, so they can at most equal such a best.
+        if judge.is_two_roots_apart(codes.least_gap):
+            return judge.precedes(i, j, tau, key)
+    return judge.could_win(meetings.count, i, j, tau)
+
+
+cdef inline double least_to_matter(Judge judge, int64_t count) noexcept nogil:
+    # A sum of so many roots is sure to be below the best if its estimate is below this.
+    return judge.best.modulus - judge.best.error - 2.3e-16 * (count + 8) * count
 
 
 cdef int judge_codes(
@@ -36,7 +53,7 @@ cdef int judge_codes(
     cdef int64_t k, d, row_a = lead_row(codes, a), row_b = lead_row(codes, b)
     cdef int64_t count = meetings.count, tau = meetings.tau
     cdef double re = 0, im = 0
-    cdef double floor = judge.best.modulus - judge.best.error - 2.3e-16 * (count + 8) * count
+    cdef double floor = least_to_matter(judge, count)
     tick(&judge.spent, 16 + 4 * count)
     if judge.found and floor > 0:
         for k in range(count):
@@ -54,8 +71,11 @@ cdef int judge_cross(Judge judge, const Codes* codes, const Meetings* meetings) 
     # Witnesses only grow along both loops, so the first that cannot win ends its loop.
     cdef int64_t a, b, first = codes.starts[meetings.left]
     cdef int64_t low = codes.starts[meetings.right], high = codes.stops[meetings.right]
+    cdef double known
     cdef bint is_own = meetings.left == meetings.right
-    cdef bint are_alike = codes.goes_by_difference or meetings.count == 1
+    cdef bint are_alike = (
+        codes.goes_by_difference or meetings.count == 1 or (meetings.tau == 0 and not codes.leads)
+    )
     for a in range(first, codes.stops[meetings.left]):
         if is_own:
             low = a + 1
@@ -64,9 +84,14 @@ cdef int judge_cross(Judge judge, const Codes* codes, const Meetings* meetings) 
             if is_own:
                 return 0
             high = low + 1
+        tick(&judge.spent, 4 * (high - low))
         for b in range(low, high):
-            if not judge.could_win(
-                meetings.count, code_at(codes, a), code_at(codes, b), meetings.tau
+            if is_own and meetings.tau == 0:
+                known = own_modulus(codes, lead_row(codes, a), lead_row(codes, b))
+                if known == 0 or 0 < known < least_to_matter(judge, meetings.count):
+                    continue
+            if not could_win(
+                judge, codes, meetings, code_at(codes, a), code_at(codes, b), meetings.tau
             ):
                 if b == low:
                     return 0
@@ -79,7 +104,7 @@ cdef int judge_auto(Judge judge, const Codes* codes, const Meetings* meetings) e
     cdef int64_t a, i
     for a in range(codes.starts[meetings.left], codes.stops[meetings.left]):
         i = code_at(codes, a)
-        if not judge.could_win(meetings.count, i, i, meetings.tau):
+        if not could_win(judge, codes, meetings, i, i, meetings.tau):
             break
         judge_codes(judge, codes, meetings, a, a)
         if codes.goes_by_difference:
@@ -99,7 +124,7 @@ cdef int judge_meetings(
             cross.offer(code_at(codes, first), code_at(codes, first + 1), 0)
         return 0
     judge_cross(cross, codes, meetings)
-    if is_own and meetings.tau != 0:
+    if is_own and is_own_shift(&codes.shifts, meetings.tau):
         judge_auto(auto, codes, meetings)
     return 0
 
@@ -145,7 +170,8 @@ cdef int judge_two_patterns(
     cdef int64_t i = code_at(codes, codes.starts[meetings.left])
     cdef int64_t j = code_at(codes, codes.starts[meetings.right])
     cdef int64_t earliest = 0 if shifts.wrap else -shifts.n
-    if i != j and not cross.could_win(most, i, j, earliest):
+    meetings.count, meetings.are_single = most, tables.are_single
+    if i != j and not could_win(cross, codes, meetings, i, j, earliest):
         return 0
     cdef bint is_sorted = sort_meetings(tables, left, shifts)
     # The shifts with the most meetings go first, and may rule out the others.
@@ -155,7 +181,7 @@ cdef int judge_two_patterns(
             meetings.count = tables.counts[meetings.tau]
             if meetings.count == 0 or (meetings.count == most) != (turn == 0):
                 continue
-            if i != j and not cross.could_win(meetings.count, i, j, earliest):
+            if i != j and not could_win(cross, codes, meetings, i, j, earliest):
                 continue
             if not is_sorted:
                 tick(&cross.spent, shifts.n)
@@ -167,7 +193,7 @@ cdef int judge_two_patterns(
 def judge_patterns(
     const phase_t[:, ::1] columns not None,
     structure,
-    shifts,
+    terms,
     *,
     rights,
     int64_t lefts,
@@ -176,7 +202,7 @@ def judge_patterns(
 ):
     """Judge each of a slice of the patterns against itself and the earlier of the first `lefts`.
 
-    `structure` is a Structure, and `columns` are its columns.
+    `structure` is a Structure, `columns` are its columns, and `terms` are MeetingTerms for it.
     """
     cdef Codes codes
     cdef Meetings meetings
@@ -184,7 +210,7 @@ def judge_patterns(
     cdef int64_t n = columns.shape[1], symbols = structure.flock
     cdef int64_t start = rights.start, stop = rights.stop, k, i, j, right
     cdef bint is_permutation
-    fill_codes(&codes, structure, shifts)
+    fill_codes(&codes, structure, terms)
     cdef int32_t[::1] memory = np.empty(table_size(n, symbols), np.int32)
     point_tables(&tables, &memory[0], n, symbols)
     with nogil:

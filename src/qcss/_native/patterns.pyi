@@ -3,12 +3,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-def hash_patterns(codes: NDArray[Any], q: int, out: NDArray[np.uint64]) -> None: ...
+def hash_patterns(
+    codes: NDArray[Any], chosen: NDArray[np.int64], q: int, flock: int, out: NDArray[np.uint64]
+) -> None: ...
 def fill_patterns(
     codes: NDArray[Any], chosen: NDArray[np.int64], q: int, out: NDArray[Any]
 ) -> None: ...
 def match_patterns(
     codes: NDArray[Any],
+    chosen: NDArray[np.int64],
     patterns: NDArray[Any],
     pattern_of: NDArray[np.int64],
     q: int,

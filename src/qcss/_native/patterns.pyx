@@ -3,7 +3,7 @@
 import numpy as np
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memcpy, memset
 
 from qcss._native.common cimport LINE, phase_t, repeat_row, tick
 from qcss._native.phase_loops cimport qcss_choose_phases, qcss_phase_loops
@@ -34,15 +34,21 @@ cdef inline uint64_t hash_bytes(const uint8_t* data, int64_t blocks) noexcept no
     return total
 
 
-def hash_patterns(const phase_t[:, :, ::1] codes not None, int64_t q, uint64_t[::1] out not None):
-    """A hash of each code's pattern."""
-    cdef int64_t c, flock = codes.shape[1], n = codes.shape[2], spent = 0
+def hash_patterns(
+    const phase_t[:, :, ::1] codes not None,
+    const int64_t[::1] chosen not None,
+    int64_t q,
+    int64_t flock,
+    uint64_t[::1] out not None,
+):
+    """A hash of the first `flock` sequences of each chosen code's pattern."""
+    cdef int64_t c, n = codes.shape[2], spent = 0
     cdef int64_t blocks = (flock * n * sizeof(phase_t) + 31) // 32
     cdef phase_t[::1] line = np.empty(n + LINE, np.asarray(codes).dtype)
     cdef phase_t[::1] scratch = np.zeros(flock * n + 32, np.asarray(codes).dtype)
     with nogil:
-        for c in range(codes.shape[0]):
-            pattern(&codes[c, 0, 0], flock, n, q, &line[0], &scratch[0])
+        for c in range(chosen.shape[0]):
+            pattern(&codes[chosen[c], 0, 0], flock, n, q, &line[0], &scratch[0])
             out[c] = hash_bytes(<const uint8_t*>&scratch[0], blocks)
             tick(&spent, flock * n)
 
@@ -64,20 +70,21 @@ def fill_patterns(
 
 def match_patterns(
     const phase_t[:, :, ::1] codes not None,
+    const int64_t[::1] chosen not None,
     const phase_t[:, :, ::1] patterns not None,
     const int64_t[::1] pattern_of not None,
     int64_t q,
     uint8_t[::1] out not None,
 ):
-    """Whether each code really has the pattern that its hash suggested."""
-    cdef int64_t c, flock = codes.shape[1], n = codes.shape[2], spent = 0
+    """Whether each chosen code really has the pattern that its hash suggested."""
+    cdef int64_t c, period, flock = codes.shape[1], n = codes.shape[2], spent = 0
     cdef phase_t[::1] line = np.empty(n + LINE, np.asarray(codes).dtype)
-    cdef phase_t[::1] scratch = np.empty(flock * n, np.asarray(codes).dtype)
     with nogil:
-        for c in range(codes.shape[0]):
-            pattern(&codes[c, 0, 0], flock, n, q, &line[0], &scratch[0])
-            out[c] = not memcmp(
-                &scratch[0], &patterns[pattern_of[c], 0, 0], flock * n * sizeof(phase_t)
+        for c in range(chosen.shape[0]):
+            period = repeat_row(&line[0], &codes[chosen[c], 0, 0], n, flock)
+            out[c] = LOOPS[sizeof(phase_t) // 2].are_sums(
+                &patterns[pattern_of[c], 0, 0], &line[0], &codes[chosen[c], 0, 0], flock * n,
+                period, q,
             )
             tick(&spent, flock * n)
 

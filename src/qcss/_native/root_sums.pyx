@@ -4,43 +4,86 @@ import numpy as np
 
 from libc.math cimport M_PI, atan2, llround, sqrt
 from libc.stdint cimport int32_t, int64_t
-from libc.string cimport memcpy
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcmp, memcpy, memset
 
-from qcss._native.common cimport tick
+from qcss._native.common cimport address, tick
+from qcss._native.shifts cimport shifts_from
 
-from qcss._numbers import prime_factors
+cdef object empty = np.empty, INT64 = np.dtype(np.int64)
 
 
 cdef object as_arrays(const Terms* terms):
     cdef int64_t k
-    return (
-        np.array([terms.exponent[k] for k in range(terms.size)], np.int64),
-        np.array([terms.weight[k] for k in range(terms.size)], np.int64),
-    )
+    exponents, weights = empty(terms.size, INT64), empty(terms.size, INT64)
+    cdef int64_t* wide = <int64_t*>address(exponents)
+    for k in range(terms.size):
+        wide[k] = terms.exponent[k]
+    memcpy(address(weights), terms.weight, terms.size * sizeof(int64_t))
+    return exponents, weights
 
 
 cdef class Judge:
     """Keeps the largest of the sums offered to it, and the first (i, j, tau) that attains it.
 
+    The sums are correlations at `shifts` of phases modulo `phase_q`, in the alphabet of `roots`.
     Doubles with an error bound settle most offers, and integers settle ties. Only sums that differ
-    by less than doubles resolve go to `exceeds(terms, best_terms)`. `period` is N for periodic
-    correlation, else 0.
+    by less than doubles resolve go to `exceeds(terms, best_terms, q)`. Sums of up to `beaten` roots
+    are of no interest.
     """
 
-    def __cinit__(self, roots, int64_t period, exceeds):
-        cdef const double[::1] table = roots.view(np.float64)
-        self.q, self.period, self.exceeds, self.roots = len(roots), period, exceeds, &table[0]
-        for prime in prime_factors(self.q):
-            self.steps[self.prime_count] = self.q // prime
-            self.prime_count += 1
-        cdef int64_t[:, ::1] weights = np.zeros((4, self.q + 1), np.int64)
-        cdef int32_t[:, ::1] exponents = np.empty((6, self.q + 1), np.int32)
-        self.arrays = (roots, weights, exponents)
-        self.best.weight, self.best.exponent = &weights[0, 0], &exponents[0, 0]
-        self.offered.weight, self.offered.exponent = &weights[1, 0], &exponents[1, 0]
-        self.spare.weight, self.spare.exponent = &weights[2, 0], &exponents[2, 0]
+    def __cinit__(self, roots, int64_t phase_q, shifts, exceeds, int64_t beaten=0):
+        self.table, self.roots, self.q = roots, <const double*>address(roots), len(roots)
+        self.phase_q, self.exceeds, self.beaten = phase_q, exceeds, beaten
+        if shifts is not None:
+            self.shifts = shifts_from(shifts)
+            self.turn = (self.shifts.bin + self.shifts.n) * self.q // self.shifts.n % self.q
+        cdef int64_t prime = 2, rest = self.q, row = self.q + 1
+        while rest > 1:
+            if prime * prime > rest:
+                prime = rest
+            if rest % prime == 0:
+                self.steps[self.prime_count] = self.q // prime
+                self.prime_count += 1
+            while rest % prime == 0:
+                rest //= prime
+            prime += 1
+        self.memory = calloc(row, 4 * sizeof(int64_t) + 6 * sizeof(int32_t))
+        if self.memory == NULL:
+            raise MemoryError(f"no memory for sums in an alphabet of {self.q}")
+        cdef int64_t* weights = <int64_t*>self.memory
+        cdef int32_t* exponents = <int32_t*>(weights + 4 * row)
+        self.best.weight, self.best.exponent = weights, exponents
+        self.offered.weight, self.offered.exponent = weights + row, exponents + row
+        self.spare.weight, self.spare.exponent = weights + 2 * row, exponents + 2 * row
         # A weight that cancels and comes back is listed again, so this list has three rows.
-        self.total.weight, self.total.touched = &weights[3, 0], &exponents[3, 0]
+        self.total.weight, self.total.touched = weights + 3 * row, exponents + 3 * row
+
+    def __dealloc__(self):
+        free(self.memory)
+
+    cdef void expect(self, int64_t terms) noexcept nogil:
+        # For a long sum, listing every exponent beforehand is quicker than tracking them.
+        cdef int32_t d, q = <int32_t>self.q
+        cdef int32_t* touched = self.total.touched
+        if terms >= q:
+            for d in range(q):
+                touched[d] = d
+            self.total.size = q
+
+    cdef bint drop_if_plainly_zero(self) noexcept nogil:
+        # Empty the running sum if it is a full histogram that repeats after q / p bins.
+        cdef int64_t p, step
+        cdef int64_t* weight = self.total.weight
+        if self.total.size != self.q:
+            return False
+        for p in range(self.prime_count):
+            step = self.steps[p]
+            if not memcmp(weight, weight + step, (self.q - step) * sizeof(int64_t)):
+                memset(weight, 0, self.q * sizeof(int64_t))
+                self.total.size = 0
+                return True
+        return False
 
     cdef void collect(self, Terms* terms) noexcept nogil:
         # Move the running sum into `terms`, leaving it empty.
@@ -63,6 +106,8 @@ cdef class Judge:
         cdef int64_t p, k, at, step
         cdef Sum total
         cdef int64_t differs = 0
+        if self.drop_if_plainly_zero():
+            return True
         for p in range(self.prime_count - 1):
             self.collect(&self.spare)
             total, step = self.total, self.steps[p]
@@ -131,16 +176,16 @@ cdef class Judge:
         if self.vanishes():
             return 0
         with gil:
-            return 1 if self.exceeds(as_arrays(&self.offered), as_arrays(&self.best)) else -1
+            is_larger = self.exceeds(as_arrays(&self.offered), as_arrays(&self.best), self.q)
+            return 1 if is_larger else -1
 
     cdef bint precedes(self, int64_t i, int64_t j, int64_t tau, int64_t* key) noexcept nogil:
         # Put a witness in its standard form, and say whether it comes before the one kept.
-        if i > j or (i == j and tau < 0):
-            i, j, tau = j, i, -tau
-        if self.period:
-            tau = (tau + self.period) % self.period
-            if i == j:
-                tau = min(tau, self.period - tau)
+        key[3] = self.shifts.bin
+        if i > j:
+            i, j, tau, key[3] = j, i, -tau, -key[3]
+        if self.shifts.wrap and tau < 0:
+            tau += self.shifts.n
         key[0], key[1], key[2] = i, j, tau
         if i != self.key[0]:
             return i < self.key[0]
@@ -148,19 +193,30 @@ cdef class Judge:
 
     cdef bint could_win(self, int64_t terms, int64_t i, int64_t j, int64_t tau) noexcept nogil:
         # False only if no sum of that many roots, at that place, can replace the best.
-        cdef int64_t key[3]
+        cdef int64_t key[4]
+        if terms <= self.beaten:
+            return False
         if not self.found:
             return True
         if self.best.size == 1 and terms == self.best.weight[0]:
             return self.precedes(i, j, tau, key)
         return terms >= self.best.modulus - self.best.error
 
+    cdef bint is_two_roots_apart(self, int64_t gap) noexcept nogil:
+        # Whether the best sum is of two roots whose exponents differ by `gap`.
+        if not self.found or self.best.size != 2 or self.best.weight[0] * self.best.weight[1] != 1:
+            return False
+        cdef int64_t apart = (self.best.exponent[0] - self.best.exponent[1] + self.q) % self.q
+        return apart == gap or apart == self.q - gap
+
     cdef int offer(self, int64_t i, int64_t j, int64_t tau) except -1 nogil:
         # Judge the running sum, whose weights are positive, and empty it.
-        cdef int64_t key[3]
+        cdef int64_t key[4]
         cdef int64_t k, count = 0
         cdef double re = 0, im = 0
         cdef Terms* terms = &self.offered
+        if self.drop_if_plainly_zero():
+            return 0
         self.collect(terms)
         for k in range(terms.size):
             re += terms.weight[k] * self.roots[2 * terms.exponent[k]]
@@ -184,7 +240,7 @@ cdef class Judge:
         return 0
 
     def verdict(self):
-        """(exponents, weights, witness) of the largest sum, or None if all were zero."""
+        """(exponents, weights, witness, Doppler bin) of the largest sum; None if all were zero."""
         if not self.found or self.best_is_zero:
             return None
-        return (*as_arrays(&self.best), (self.key[0], self.key[1], self.key[2]))
+        return (*as_arrays(&self.best), (self.key[0], self.key[1], self.key[2]), self.key[3])

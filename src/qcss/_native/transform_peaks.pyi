@@ -12,5 +12,5 @@ def fill(
     peaks: NDArray[np.float64],
     powers: NDArray[np.float64] | None = None,
     *,
-    values: NDArray[np.float64] | None = None,
+    fine: tuple[float, float, float] | None = None,
 ) -> None: ...

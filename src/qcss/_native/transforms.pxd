@@ -12,29 +12,43 @@ cdef extern from "dense.h" nogil:
         const void* roots
         int64_t flock, n
 
+    ctypedef struct qcss_group:
+        int64_t first, count
+        int paired
+        const void* twist
+        double scale
+        void* spectra
+
     ctypedef struct qcss_tile:
-        const void* left
-        const void* right
+        qcss_group left, right
         const int64_t* left_ids
         const int64_t* right_ids
-        int64_t rows, columns, flock, behind, ahead, fold, stride
-        int paired
+        int64_t from_right, flock, behind, ahead, fold, stride
+        int wrap
         double* peaks
         double* powers
-        double* values
+
+    ctypedef struct qcss_fine:
+        double unit, grid, reference
 
     ctypedef struct qcss_tiler:
-        int lanes
+        int lanes, point_bytes
         void (*transform)(
-            const qcss_plan*, const qcss_codes*, int64_t, int64_t, int64_t, int, void*, void*
+            const qcss_plan*, const qcss_codes*, const qcss_group*, int64_t, void*
         ) noexcept nogil
         void (*tile)(const qcss_plan*, const qcss_tile*, void*) noexcept nogil
+        void (*envelope)(
+            const qcss_plan*, const qcss_codes*, const qcss_group*, double*, void*
+        ) noexcept nogil
         void (*dft)(
             const qcss_plan*, const void*, void*, int64_t, int64_t, int64_t, int, void*
         ) noexcept nogil
 
     ctypedef struct qcss_dense:
-        qcss_tiler precision[2]
+        qcss_tiler precision[3]
+        void (*fine_tile)(
+            const qcss_plan*, const qcss_tile*, const qcss_fine*, void*
+        ) noexcept nogil
         void (*pair_add)(
             const qcss_plan*, const qcss_codes*, const qcss_codes*, int64_t, void*
         ) noexcept nogil

@@ -79,7 +79,7 @@ def correlation(
     # The usual call takes about a microsecond, and is spared even the check of its flag.
     if periodic is False:
         return r
-    return wrapped(r) if wrap_of(periodic) else r
+    return wrapped(r, wrap) if (wrap := wrap_of(periodic)) else r
 
 
 def correlation_counts(

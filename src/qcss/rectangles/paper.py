@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 from qcss import _core
 from qcss._numbers import is_prime, least_prime_factor
 from qcss._parallel import map_spans
+from qcss._validate import Integers
 from qcss.rectangles.recipe import Recipe
 from qcss.rectangles.rectangle import Rectangle, adopt, allocate_rows, storage_type
-from qcss.rectangles.rows import Guarantee, Integers, Rows, require
+from qcss.rectangles.rows import Guarantee, Rows, require
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from qcss._memory import allocate
 from qcss._parallel import spans
+from qcss._validate import Integers
 from qcss.rectangles.rectangle import Rectangle
 
-Integers = NDArray[np.int64]
 _SYMBOLS_AT_ONCE = 1 << 20
 
 

@@ -30,8 +30,14 @@ def _overlaps(a: NDArray[Any], b: NDArray[Any], periodic: bool) -> list[tuple[An
     return [(a[..., t], b[..., (t + tau) % n]) for t, tau in zip(times, lags(n, periodic))]
 
 
-def correlation(a: ArrayLike, b: ArrayLike, periodic: bool = False) -> NDArray[np.complex128]:
-    """R(tau) = sum over s and t of a[s, t] conj(b[s, t + tau])."""
+def correlation(
+    a: ArrayLike, b: ArrayLike, periodic: bool = False, *, odd: bool = False
+) -> NDArray[np.complex128]:
+    """R(tau) = sum over s and t of a[s, t] conj(b[s, t + tau]); if odd, R(tau) - R(tau - N)."""
+    if check.flag("odd", odd):
+        aperiodic = correlation(a, b)
+        last = len(aperiodic) // 2
+        return np.asarray(aperiodic[last:] - np.append(0, aperiodic[:last]))
     x, y = (check.numbers(name, v, "biufc").astype(complex) for name, v in (("a", a), ("b", b)))
     return np.array([np.sum(u * v.conj()) for u, v in _overlaps(x, y, periodic)])
 

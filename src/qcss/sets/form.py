@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 
 from qcss._lazy import lazy_property
 from qcss._parallel import spans
+from qcss._validate import Integers
 from qcss.rectangles.rectangle import Rectangle
 from qcss.rectangles.rows import Rows, StoredRows
 from qcss.sets.matrices import Hadamard, Tables
 from qcss.sets.row_runs import RowRuns
-from qcss.sets.source import Factors, Formula, Integers, PhaseSource, Source, as_array
+from qcss.sets.source import Factors, Formula, PhaseSource, Source, as_array
 from qcss.sets.spreading.by_transform import TransformSpreader
 from qcss.sets.structure import Progression, Structure
 

@@ -15,7 +15,7 @@ from qcss._memory import allocate, require_memory
 from qcss._native.narrowing import copy_if_below
 from qcss._parallel import map_spans
 from qcss.sets import recognition
-from qcss.sets.stored import Chips, PhaseArray, StoredPhases, patterns_of
+from qcss.sets.stored import Chips, PhaseArray, StoredPhases, patterns_if_reduced, patterns_of
 
 MAX_LENGTH = 1 << 22
 MAX_CHIPS = 1 << 27
@@ -111,15 +111,27 @@ def _suits_patterns(array: NDArray[Any]) -> bool:
     return array.size > _LARGEST_PLAIN_ARRAY and flock > 1 and flock * n > _LARGEST_TINY_CODE
 
 
+def _source_if_reduced(array: NDArray[Any], q: int) -> StoredPhases | None:
+    """The quick way, for plain integers from 0 to q - 1."""
+    if not _suits_patterns(array):
+        copy = _copy_in_range(array, q)
+        return None if copy is None else PhaseArray(check.frozen(copy), q)
+    dtype = check.unsigned_type(q)
+    if _is_plain(array) and array.itemsize == dtype.itemsize and _limit(array, q) == q:
+        return patterns_if_reduced(array.view(dtype), q)
+    return None
+
+
+def _source_of_any(array: NDArray[Any], q: int) -> StoredPhases:
+    phases = reduced("phases", array, q)
+    return (
+        patterns_of(phases, q) if _suits_patterns(phases) else PhaseArray(check.frozen(phases), q)
+    )
+
+
 def phase_source(array: NDArray[Any], q: int) -> StoredPhases:
     """The source of a (K, M, N) array of whole numbers."""
-    phases = reduced("phases", array, q)
-    if _suits_patterns(phases):
-        return patterns_of(phases, q)
-    if np.may_share_memory(phases, array):
-        require_memory("a copy of the phases", phases.nbytes, _IN_PARTS)
-        phases = phases.copy()
-    return PhaseArray(check.frozen(phases), q)
+    return _source_if_reduced(array, q) or _source_of_any(array, q)
 
 
 def _looks_like_chips(array: NDArray[Any]) -> bool:
@@ -132,9 +144,9 @@ def _looks_like_chips(array: NDArray[Any]) -> bool:
 def from_phases(phases: ArrayLike, q: int, flock: int | None = None) -> StoredPhases:
     q = check.integer("q", q, 1, check.MAX_Q)
     array = three_axes("phases", check.numbers("phases", phases), flock)
-    if not _suits_patterns(array) and (copy := _copy_in_range(array, q)) is not None:
-        return PhaseArray(check.frozen(copy), q)
-    source = phase_source(array, q)
+    if source := _source_if_reduced(array, q):
+        return source
+    source = _source_of_any(array, q)
     if q == 2 and _looks_like_chips(array):
         warn(
             "+1 and -1 are the same phase modulo q = 2, so both became the chip -1; if they are "

@@ -10,21 +10,23 @@ from numpy.typing import NDArray
 
 from qcss import _core
 from qcss._lazy import lazy_property
-from qcss._validate import unsigned_type
+from qcss._validate import Integers, unsigned_type
 from qcss.sets.spreading.by_transform import Matrix
 from qcss.sets.structure import orthogonal_rows
 
-Integers = NDArray[np.int64]
 Tables = tuple[NDArray[Any], ...]
 
 
-def kronecker(tables: Tables, q: int) -> Integers:
-    """The phases of the Kronecker product of square tables of phases."""
-    out = np.zeros((1, 1), np.int64)
+def kronecker(tables: Tables, q: int) -> NDArray[Any]:
+    """The phases of the Kronecker product of square tables of phases, in the smallest type."""
+    wide = unsigned_type(2 * q)
+    out = np.zeros((1, 1), wide)
     for table in tables:
         size = len(out) * len(table)
-        out = ((out[:, None, :, None] + table[:, None, :]) % q).reshape(size, size)
-    return out
+        out = (out[:, None, :, None] + table.astype(wide)[:, None, :]).reshape(size, size)
+        # Where the sum is below q, the difference wraps round to a large number.
+        np.minimum(out, out - wide.type(q), out=out)
+    return out.astype(unsigned_type(q), copy=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,7 @@ class Hadamard:
 
     @lazy_property
     def table(self) -> NDArray[Any]:
-        return kronecker(self.factors, self.q).astype(unsigned_type(self.q))
+        return kronecker(self.factors, self.q)
 
     def entries(self, rows: int | Integers, columns: NDArray[Any]) -> Integers:
         """The given columns of one row, or of each of several."""

@@ -13,6 +13,7 @@ from qcss import _core
 from qcss import _validate as check
 from qcss._assumptions import warn
 from qcss._memory import require_memory
+from qcss._native.envelopes import sampled_peaks
 from qcss._native.transform_peaks import smooth_size
 from qcss._parallel import map_spans, spans
 from qcss.sets.form import Form
@@ -35,23 +36,30 @@ def _between_samples() -> NDArray[np.float64]:
     return np.asarray(fine @ np.linalg.inv(np.vander(_NODES)), np.float64).T
 
 
-def _powers(chips: NDArray[Any], size: int, dtype: type) -> NDArray[Any]:
-    """Each row's power over its mean, at `size` times in a symbol."""
+def _with_unit_energy(chips: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    """Each row scaled so, unless it is all zeros."""
     largest = np.abs(chips).max(axis=1, keepdims=True)
     chips = chips / np.where(largest > 0, largest, 1)
     energy = np.sum(np.abs(chips) ** 2, axis=1, keepdims=True)
-    spectrum = np.fft.fft((chips / np.sqrt(np.maximum(energy, 1))).astype(dtype, copy=False), size)
-    return np.asarray(spectrum.real**2 + spectrum.imag**2)
+    return np.ascontiguousarray(chips / np.sqrt(np.maximum(energy, 1)))
 
 
-def _rough_ratios(columns: NDArray[np.complex128]) -> NDArray[Any]:
-    """For each row, a value that is from its ratio down to that over _ROUGH_LOSS."""
-    size = smooth_size(_ROUGH_OVERSAMPLING * columns.shape[1])
+def _rough_ratios(columns: NDArray[Any], q: int | None = None) -> NDArray[np.float64]:
+    """For each row, a value that is from its ratio down to that over _ROUGH_LOSS.
 
-    def rough(part: slice) -> NDArray[Any]:
-        return np.asarray(_powers(columns[part], size, np.complex64).max(axis=1))
+    The rows are chips, or with `q` phases.
+    """
+    flock = columns.shape[1]
+    size, roots = smooth_size(_ROUGH_OVERSAMPLING * flock), _core.roots(q or 1).astype(np.complex64)
 
-    return np.concatenate(map_spans(rough, len(columns), 64 * size))
+    def rough(part: slice) -> NDArray[np.float64]:
+        if q:
+            return np.asarray(
+                sampled_peaks(np.ascontiguousarray(columns[part]), roots, size) / flock
+            )
+        return sampled_peaks(_with_unit_energy(columns[part]), roots, size)
+
+    return np.concatenate(map_spans(rough, len(columns), 16 * size))
 
 
 def _highest_between_samples(power: NDArray[np.float64]) -> float:
@@ -78,7 +86,8 @@ def worst_ratio(columns: NDArray[np.complex128], rough: NDArray[Any] | None = No
         contenders = contenders[rough * _ROUGH_LOSS >= rough.max()]
 
     def worst(part: slice) -> float:
-        return _highest_between_samples(_powers(columns[contenders[part]], size, np.complex128))
+        spectrum = np.fft.fft(_with_unit_energy(columns[contenders[part]]), size)
+        return _highest_between_samples(spectrum.real**2 + spectrum.imag**2)
 
     return max(map_spans(worst, len(contenders), 256 * size))
 
@@ -98,27 +107,32 @@ def _best_for_table(columns: NDArray[Any], q: int) -> NDArray[np.int64]:
     """The first candidate with the lowest ratio. Rough ratios rule out most of the work."""
     candidates, roots = _table_candidates(len(columns), q), _core.roots(q)
 
-    def chips(index: int, count: int | None = None) -> NDArray[np.complex128]:
-        return np.asarray(roots[columns[:count]] * roots[candidates[index]])
+    def phases(index: int, rows: Any) -> NDArray[Any]:
+        wide = check.unsigned_type(2 * q)
+        total = columns[rows].astype(wide) + candidates[index].astype(wide)
+        # Where the sum is below q, the difference wraps round to a large number.
+        return np.asarray(np.minimum(total, total - wide.type(q)), columns.dtype)
 
-    floors = [_rough_ratios(chips(index, 8)).max() for index in range(len(candidates))]
+    def ratio(index: int) -> float:
+        contenders = rough[index] * _ROUGH_LOSS >= rough[index].max()
+        return round(worst_ratio(roots[phases(index, contenders)], rough[index][contenders]), 3)
+
+    floors = [_rough_ratios(phases(index, slice(8)), q).max() for index in range(len(candidates))]
     rough: dict[int, NDArray[Any]] = {}
     ceiling = math.inf
     for index in np.argsort(floors).tolist():
         if floors[index] <= ceiling:
-            rough[index] = _rough_ratios(chips(index))
+            rough[index] = _rough_ratios(phases(index, slice(None)), q)
             ceiling = min(ceiling, rough[index].max() * _ROUGH_LOSS + 0.002)
     left = [index for index in sorted(rough) if rough[index].max() <= ceiling]
-    if len(left) > 1:
-        left.sort(key=lambda index: round(worst_ratio(chips(index), rough[index]), 3))
-    return candidates[left[0]]
+    return candidates[min(left, key=ratio) if len(left) > 1 else left[0]]
 
 
 def with_low_papr(form: Form) -> Form:
     """The same correlations at a lower peak power: sequence s of every code times u[s]."""
     flock, q = form.flock, form.q
     if form.butson:
-        twist = _best_for_table(form.h.table.T, q)
+        twist = _best_for_table(np.ascontiguousarray(form.h.table.T), q)
     else:
         # The chirp exp(pi i s (s + M mod 2) / M).
         s = np.arange(flock, dtype=np.int64)

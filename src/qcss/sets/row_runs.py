@@ -5,11 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qcss._memory import require_memory
-
-Integers = NDArray[np.int64]
+from qcss._validate import Integers
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from qcss import _core
 from qcss._lazy import lazy_property, without_cached
 from qcss._memory import allocate
 from qcss._parallel import map_spans, spans
-from qcss._validate import frozen, unsigned_type
+from qcss._validate import Integers, frozen, unsigned_type
 from qcss.rectangles.rectangle import Rectangle
 from qcss.rectangles.rows import Rows
 from qcss.sets.row_runs import RowRuns
@@ -21,7 +21,6 @@ from qcss.sets.spreading import Spreader
 from qcss.sets.spreading.by_matrix import MatrixSpreader
 from qcss.sets.structure import ColumnSample, Structure
 
-Integers = NDArray[np.int64]
 LAZY_WAY = "take a part, such as s[:100], s.ccc(0), s[0] or s[0].sequence(0); verify(s) needs none"
 _CHIPS_AT_ONCE = 1 << 20
 

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from qcss._memory import allocate, require_memory
 from qcss._native import patterns as kernels
 from qcss._parallel import map_spans, spans
-from qcss._validate import frozen
+from qcss._validate import Integers, frozen
 from qcss.sets import structure
-from qcss.sets.source import Factors, Integers, PhaseSource, Scaled, Source, as_array
+from qcss.sets.source import Factors, PhaseSource, Scaled, Source, as_array
 from qcss.sets.structure import ColumnSample, Structure
 
 _SAMPLED_COLUMNS = 1024  # at least; and eight for each column that a dictionary can have
@@ -84,39 +84,85 @@ class Patterns(PhaseSource):
         )
 
 
-def patterns_of(phases: NDArray[Any], q: int) -> Patterns:
-    """`phases` are reduced, in C order and in the smallest type."""
-    count, code_bytes = len(phases), phases[0].nbytes
-    hashes, is_same = np.empty(count, np.uint64), np.ones(count, np.uint8)
+class _Grouping:
+    """Sorts codes by pattern. Hashes only suggest; comparing decides."""
 
-    def hash_some(part: slice) -> None:
-        kernels.hash_patterns(phases[part], q, hashes[part])
+    def __init__(self, phases: NDArray[Any], q: int) -> None:
+        self.phases, self.q, self.code_bytes = phases, q, phases[0].nbytes
+        self.patterns: list[NDArray[Any]] = []
+        self.pattern_of = np.empty(len(phases), np.int64)
+        self.largest = 0  # phase in the codes that gave the patterns
 
-    def copies(chosen: NDArray[np.int64]) -> NDArray[Any]:
-        out = allocate(
-            "a copy", (len(chosen), *phases.shape[1:]), phases.dtype, "verify it in parts"
-        )
-        map_spans(
-            lambda part: kernels.fill_patterns(phases, chosen[part], q, out[part]),
-            len(out),
-            code_bytes,
-        )
+    def hashes(self, codes: Integers, sequences: int) -> NDArray[np.uint64]:
+        out = np.empty(len(codes), np.uint64)
+
+        def hash_some(part: slice) -> None:
+            kernels.hash_patterns(self.phases, codes[part], self.q, sequences, out[part])
+
+        map_spans(hash_some, len(codes), sequences * self.phases[0, 0].nbytes // 2)
         return out
 
-    def match_some(part: slice) -> None:
-        kernels.match_patterns(phases[part], patterns, pattern_of[part], q, is_same[part])
+    def _patterns(self, codes: Integers) -> NDArray[Any]:
+        phases = self.phases
+        out = allocate(
+            "a copy", (len(codes), *phases.shape[1:]), phases.dtype, "verify it in parts"
+        )
 
-    map_spans(hash_some, count, code_bytes)
-    _, first, pattern_of = np.unique(hashes, return_index=True, return_inverse=True)
-    patterns = copies(first)
-    if len(first) < count:
-        map_spans(match_some, count, code_bytes)
-    # A code whose hash was only a coincidence gets a pattern of its own.
-    collided = np.flatnonzero(is_same == 0)
-    if len(collided):
-        pattern_of[collided] = len(patterns) + np.arange(len(collided))
-        patterns = np.concatenate([patterns, copies(collided)])
-    return Patterns(patterns, pattern_of, phases[:, 0].copy(), q)
+        def fill(part: slice) -> int:
+            kernels.fill_patterns(phases, codes[part], self.q, out[part])
+            return int(phases[codes[part]].max())
+
+        self.largest = max(self.largest, *map_spans(fill, len(out), self.code_bytes))
+        return out
+
+    def add(self, codes: Integers, keys: NDArray[Any]) -> Integers:
+        """Take a pattern from the first code with each key. Returns the codes that lack theirs."""
+        _, first, pattern_of = np.unique(keys, return_index=True, return_inverse=True)
+        patterns, pattern_of = self._patterns(codes[first]), pattern_of.astype(np.int64)
+        self.pattern_of[codes] = pattern_of + sum(map(len, self.patterns))
+        self.patterns.append(patterns)
+        is_same = np.ones(len(codes), np.uint8)
+
+        def match(part: slice) -> None:
+            kernels.match_patterns(
+                self.phases, codes[part], patterns, pattern_of[part], self.q, is_same[part]
+            )
+
+        if len(first) < len(codes):
+            map_spans(match, len(codes), self.code_bytes // 2)
+        return np.asarray(codes[is_same == 0], np.int64)
+
+
+def patterns_if_reduced(phases: NDArray[Any], q: int) -> Patterns | None:
+    """None if a phase is q or more. `phases` are in C order and in the smallest type.
+
+    Most of the array is read only once: a code that equals a pattern plus a lead is in range.
+    """
+    count, flock, _ = phases.shape
+    grouping, leads = _Grouping(phases, q), phases[:, 0].copy()
+    left = np.arange(count, dtype=np.int64)
+    if leads.max() >= q:
+        return None
+    # The first few sequences nearly always tell patterns apart.
+    for sequences in sorted({min(flock, max(4, 256 // phases.shape[2])), flock}):
+        left = grouping.add(left, grouping.hashes(left, sequences))
+        if len(left) == 0 or grouping.largest >= q:
+            break
+    else:
+        grouping.add(left, keys=left)
+    if grouping.largest >= q:
+        return None
+    patterns = (
+        grouping.patterns[0] if len(grouping.patterns) == 1 else np.concatenate(grouping.patterns)
+    )
+    return Patterns(patterns, grouping.pattern_of, leads, q)
+
+
+def patterns_of(phases: NDArray[Any], q: int) -> Patterns:
+    """As `patterns_if_reduced`, for phases that are known to be."""
+    patterns = patterns_if_reduced(phases, q)
+    assert patterns is not None
+    return patterns
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,9 +202,10 @@ class PhaseArray(PhaseSource):
 
     def most_dictionary_share(self, codes: range) -> float:
         flock = self.shape[1]
-        distinct, sampled = kernels.count_columns(
-            self.phases_to_read(codes), self.q, 32 + 8 * flock
-        )
+        wanted = 32 + 8 * flock
+        if len(codes) < len(self.values):  # a slice has to be copied
+            codes = codes[:: max(1, len(codes) // wanted)]
+        distinct, sampled = kernels.count_columns(self.phases_to_read(codes), self.q, wanted)
         return 1 - (distinct - flock) / sampled
 
     def column_sample(self, codes: range) -> ColumnSample:

@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 from qcss import _core
 from qcss._native import histograms, patterns, root_sums
 from qcss._parallel import spans
-from qcss._validate import unsigned_type
+from qcss._validate import Integers, unsigned_type
 
-Integers = NDArray[np.int64]
 _PHASES_AT_ONCE = 1 << 22
 
 
@@ -73,7 +72,7 @@ def sample_columns(all_patterns: NDArray[Any], chosen: Integers) -> ColumnSample
 
 def orthogonal_rows(rows: NDArray[Any], q: int) -> NDArray[np.bool_]:
     """Mark each row of phases that is exactly orthogonal to all the marked rows before it."""
-    return histograms.orthogonal_rows(root_sums.Judge(_core.roots(q), 0, None), rows)
+    return histograms.orthogonal_rows(root_sums.Judge(_core.roots(q), q, None, None), rows)
 
 
 def _commonest(hashes: NDArray[np.uint32], weights: Integers, most: int) -> Integers:

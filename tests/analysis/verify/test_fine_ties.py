@@ -5,14 +5,16 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from helpers import findings, from_phases, random_phases
+from helpers import findings, from_phases, moduli_at, random_phases
 
 import qcss
+from qcss._native import histograms
 from qcss.analysis.shifts import Shifts
-from qcss.analysis.verify import exact_sums, ties
-from qcss.analysis.verify.blocks import Block, all_pairs
+from qcss.analysis.verify import costs, exact_sums, fine_ties
+from qcss.analysis.verify.blocks import Block
 from qcss.analysis.verify.estimates import Estimator
 from qcss.analysis.verify.fine_ties import FineTies
+from qcss.analysis.verify.peak import Peak, new_judge
 
 
 def zadoff_chu(count, n):
@@ -25,60 +27,65 @@ def alltop(count, n):
     return ((t**3 + slope * t) % n)[:, None]
 
 
-def fine_ties_for(phases, q, wrap, top):
+def estimator_for(phases, q, wrap=0, doppler_bin=0):
     _, flock, n = phases.shape
-    return FineTies(Estimator(Shifts.of(n, wrap), flock, q, flock * n, False, "double"), top)
+    shifts = Shifts.of(n, wrap)._replace(bin=doppler_bin)
+    return Estimator(shifts, flock, q, flock * n, False, "double")
 
 
-@pytest.mark.parametrize("damage", [None, (0, 0, 0), (39, 0, 17)])
-@pytest.mark.parametrize("family", [zadoff_chu, alltop])
-def test_families_full_of_ties_agree_with_integers(family, damage, monkeypatch):
-    phases, calls, tied = family(40, 101), [], FineTies.tied
+@pytest.mark.parametrize("damage", [None, (0, 0, 0), (-1, 0, 17)])
+@pytest.mark.parametrize(
+    ("family", "count", "n"), [(zadoff_chu, 40, 101), (alltop, 40, 101), (zadoff_chu, 2, 1009)]
+)
+def test_families_full_of_ties_agree_with_integers(family, count, n, damage, monkeypatch):
+    phases, calls, excesses = family(count, n), [], FineTies.excesses
     if damage:
         phases[damage] += 1
-    monkeypatch.setattr(FineTies, "tied", lambda *given: calls.append(1) or tied(*given))
-    s = from_phases(phases, 101)
+    monkeypatch.setattr(FineTies, "excesses", lambda *given: calls.append(1) or excesses(*given))
+    monkeypatch.setattr(costs, "FINE_SPECTRA_BYTES", 1 << 17)
+    s = from_phases(phases, n)
     found = qcss.verify(s, periodic=True)
     assert findings(found) == findings(qcss.verify(s, periodic=True, method="direct"))
-    assert damage or (calls and found.delta_max == math.sqrt(101))
+    assert damage or (calls and found.delta_max == math.sqrt(n))
 
 
-@pytest.mark.parametrize("wrap", [0, 1])
+@pytest.mark.parametrize(("wrap", "doppler_bin"), [(0, 0), (1, 0), (-1, 0), (1, -3)])
 @pytest.mark.parametrize(("flock", "n", "q"), [(1, 37, 101), (3, 14, 839), (2, 50, 60000)])
-def test_the_levels_add_up_to_the_correlation_within_the_error(flock, n, q, wrap):
+def test_the_excesses_are_within_the_error(flock, n, q, wrap, doppler_bin):
     phases = random_phases((2, flock, n), q).astype(np.uint16)
-    fine, block = fine_ties_for(phases, q, wrap, top=flock * n), Block(np.arange(2), phases)
-    first, second, third = fine._levels(block, block)[:, 1]
-    assert np.abs([first - first.round(), second - second.round()]).max() < 0.5
-    step = 2**fine.bits
-    parts = [
-        (round(a) + (round(b) + Fraction(c)) / step) / step**2
-        for a, b, c in zip(first, second, third)
-    ]
-    all_counts = qcss.correlation_counts(phases[0], phases[1], bool(wrap), q)
-    for re, im, counts in zip(parts[::2], parts[1::2], all_counts):
-        terms = exact_sums.Terms(np.flatnonzero(counts), counts[counts > 0], q)
-        exact = Fraction(exact_sums.scaled_modulus(terms, 200), 1 << 200)
-        assert abs(re * re + im * im - exact**2) <= 2 * exact * Fraction(fine.error)
+    estimator, block = estimator_for(phases, q, wrap, doppler_bin), Block(np.arange(2), phases)
+    shifts, chips = estimator.shifts, np.exp(2j * np.pi / q * phases)
+    moduli = moduli_at(shifts, *chips)
+    fine, excesses = FineTies(estimator, moduli.max()), np.empty((1, 1, shifts.size))
+    assert fine.excesses(block.one(0), block.one(1), excesses)[0, 0] == excesses.max()
+    for index in np.argsort(moduli)[-8:]:
+        judge = new_judge(q, shifts)
+        histograms.judge_places(judge, phases, [(0, 1, shifts.values()[index])])
+        exact = Fraction(exact_sums.scaled_modulus(Peak.of(judge).terms, 200), 1 << 200)
+        excess = excesses[0, 0, index]
+        square = (Fraction(excess) + Fraction(fine.reference)) / Fraction(fine.scale) ** 2
+        assert abs(square - exact**2) <= 2 * Fraction(fine.most) * Fraction(fine._error_at(excess))
 
 
-def test_a_difference_that_doubles_cannot_see_is_no_tie():
-    # Against all ones, codes 1 and 2 give 100, and code 3 gives 100 - 1.3e-18.
+@pytest.mark.parametrize("sign", [0, 1])
+def test_a_difference_that_doubles_cannot_see_is_no_tie(sign):
+    # Against all ones, codes 1 and 2 give 100, and code 3 gives 100 -+ 1.3e-18.
     q = 6000
-    excess = [(3 - k - k % 2 * q // 2) % q for k in range(7) for _ in range(math.comb(6, k))]
+    excess = [
+        (3 - k - (k + sign) % 2 * q // 2) % q for k in range(7) for _ in range(math.comb(6, k))
+    ]
     plain, turned = [0] * 100 + [0, 3000] * 32, [7] * 100 + [5, 3005] * 32
     phases = np.array([[0] * 164, plain, turned, [0] * 100 + excess], np.uint16)[..., None]
     left, right = Block(np.arange(1), phases[:1]), Block(np.arange(1, 4), phases[1:])
-    fine, pairs = fine_ties_for(phases, q, 0, top=100), all_pairs(left, right, with_autos=False)
-    assert fine.is_fine_enough
-    tied = fine.tied(left, right, pairs, np.ones((3, 1), bool), (0, 0))
-    assert tied.ravel().tolist() == [True, True, False]
+    fine = fine_ties.suited_to(estimator_for(phases, q), top=100)
+    assert fine.cross_peak(left, right).witness == (0, 3 if sign else 1, 0)
 
 
 def test_ties_near_a_rounding_step_are_counted_in_integers(monkeypatch):
-    monkeypatch.setattr(ties, "sure_modulus", lambda *_: None)
-    monkeypatch.delattr(FineTies, "tied")
+    refusals = []
+    monkeypatch.setattr(fine_ties, "sure_modulus", lambda *_: refusals.append(1))
     assert qcss.verify(from_phases(zadoff_chu(20, 61), 61), True).delta_max == math.sqrt(61)
+    assert refusals
 
 
 def test_a_spread_over_a_rounding_step_gives_no_sure_modulus():
@@ -88,5 +95,6 @@ def test_a_spread_over_a_rounding_step_gives_no_sure_modulus():
 
 
 def test_small_or_long_correlations_are_not_fine_enough():
-    assert not fine_ties_for(np.empty((1, 1, 101)), 101, 1, top=0.5).is_fine_enough
-    assert not fine_ties_for(np.empty((1, 64, 100000)), 101, 1, top=300).is_fine_enough
+    assert fine_ties.suited_to(estimator_for(np.empty((1, 1, 101)), 101, 1), top=5)
+    assert not fine_ties.suited_to(estimator_for(np.empty((1, 1, 101)), 101, 1), top=0.5)
+    assert not fine_ties.suited_to(estimator_for(np.empty((1, 4, 100000)), 101, 1), top=30)

@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from helpers import assert_same_findings, findings, from_phases, golay_ccc, random_phases
+from helpers import assert_same_findings, findings, from_phases, golay_ccc, moduli_at, random_phases
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -32,18 +32,18 @@ def test_the_short_cut_gives_the_whole_report_of_the_usual_way(shape, q, periodi
     assert_same_findings(quick, expected)
 
 
-@pytest.mark.parametrize("periodic", [False, True])
-@pytest.mark.parametrize("q", [2, 7, 300, 70000])
-@pytest.mark.parametrize(("flock", "n"), [(1, 1), (2, 8), (3, 9), (1, 300), (2, 1031), (1, 2500)])
-def test_every_estimate_is_within_the_error_bound(flock, n, q, periodic):
+@pytest.mark.parametrize(("wrap", "doppler_bin"), [(0, 0), (1, 0), (-1, 0), (0, -1), (1, 5)])
+@pytest.mark.parametrize("q", [2, 300, 70000])
+@pytest.mark.parametrize(("flock", "n"), [(1, 1), (2, 8), (3, 9), (1, 300), (2, 1031)])
+def test_every_estimate_is_within_the_error_bound(flock, n, q, wrap, doppler_bin):
     phases = from_phases(random_phases((2, flock, n), q), q).phases()
-    shifts, spectra = Shifts.of(n, int(periodic)), Spectra(phases, q)
-    spectra.transform(slice(0, 2 * flock))
-    _, (_, everything, left_out) = spectra.shortlists(slice(0, 3), shifts, np.inf, 2 * n)
-    chips = np.exp(2j * np.pi / q * phases)
-    expected = np.abs(reference.correlation(chips[0], chips[1], periodic))
+    shifts = Shifts.of(n, wrap)._replace(bin=doppler_bin if n > 1 else 0)
+    spectra = Spectra(phases, q, shifts)
+    spectra.transform(0, spectra.sequences)
+    _, (_, everything, left_out) = spectra.shortlists(0, 3, np.inf, 2 * n)
+    expected = moduli_at(shifts, *np.exp(2j * np.pi / q * phases))
     assert left_out == -1
-    assert [each[:3] for each in everything] == [(0, 1, tau) for tau in qcss.lags(n, periodic)]
+    assert [each[:3] for each in everything] == [(0, 1, tau) for tau in shifts.values()]
     errors = np.abs([each[3] for each in everything] - expected)
     assert errors.max() <= rounding.line_error(shifts, flock, flock * n)
 
@@ -54,19 +54,19 @@ def test_short_lists_on_several_threads_lose_no_witness(shape, q, periodic, capa
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(costs, "MOST_LINE_CANDIDATES", capacity)
         patch.setattr(costs, "WORTH_SHARING_NS", 0)
+        patch.setattr(costs, "TINY_LINES", 0)
         found = qcss.verify(from_phases(phases, q), periodic, None, "dense", workers)
         # Binary ties need no list.
-        assert q != 2 or by_lines.findings_of(phases, q, shifts, workers) is not None
+        assert q != 2 or by_lines.findings_of(phases, q, shifts, workers).complete
     expected = qcss.verify(from_phases(phases, q), periodic, method="direct")
     assert findings(found) == findings(expected)
 
 
 @pytest.mark.parametrize("q", [2, 3, 4, 6])
-@pytest.mark.parametrize("periodic", [False, True])
-def test_whole_squares(q, periodic):
-    phases = random_phases((2, 2, 700), q).astype(np.uint8)
-    chips, shifts = np.exp(2j * np.pi / q * phases), Shifts.of(700, int(periodic))
-    powers = np.abs(reference.correlation(chips[0], chips[1], periodic)) ** 2
+@pytest.mark.parametrize("wrap", [0, 1, -1])
+def test_whole_squares(q, wrap):
+    phases, shifts = random_phases((2, 2, 700), q).astype(np.uint8), Shifts.of(700, wrap)
+    powers = moduli_at(shifts, *np.exp(2j * np.pi / q * phases)) ** 2
     for tau, power in list(zip(shifts.values().tolist(), powers))[::23]:
         place = (0, 1, tau)
         assert histograms.largest_whole_square(phases, q, [place], shifts) == (round(power), place)

@@ -12,6 +12,7 @@ from helpers import (
     from_chips,
     from_phases,
     golay_ccc,
+    moduli_at,
     random_chips,
     random_phases,
 )
@@ -20,7 +21,7 @@ from hypothesis import strategies as st
 
 import qcss
 from qcss import reference
-from qcss._native import patterns
+from qcss._native import histograms, patterns
 from qcss.analysis.shifts import Shifts
 from qcss.analysis.verify import costs
 from qcss.analysis.verify.blocks import Block
@@ -109,34 +110,70 @@ def test_unquantised_chips(shape, real, periodic, zone, seed):
     assert (v.witness, v.exact) == (expected.witness, False)
 
 
-@pytest.mark.parametrize("engine", ["single", "double", "bits", "pairs"])
-@pytest.mark.parametrize("periodic", [False, True])
+@pytest.mark.parametrize("engine", ["short", "single", "double", "bits", "pairs"])
+@pytest.mark.parametrize("wrap", [0, 1, -1])
 @pytest.mark.parametrize(
     "shape", [(1, 1, 1), (17, 1, 7), (9, 33, 1), (19, 3, 13), (5, 70, 9), (3, 2, 150), (2, 1, 677)]
 )
-def test_each_estimator_stays_within_its_error_bound(engine, periodic, shape):
-    check_error_bound(engine, periodic, shape)
+def test_each_estimator_stays_within_its_error_bound(engine, wrap, shape):
+    check_error_bound(engine, Shifts.of(shape[2], wrap), shape)
+
+
+@pytest.mark.parametrize("engine", ["short", "single", "double", "pairs"])
+@pytest.mark.parametrize("wrap", [0, 1, -1])
+def test_each_estimator_in_a_doppler_bin(engine, wrap):
+    check_error_bound(engine, Shifts.of(12, wrap)._replace(bin=-5), (11, 3, 12))
 
 
 @pytest.mark.parametrize("engine", ["single", "double"])
 @pytest.mark.parametrize("n", [7, 11, 13, 17, 19, 23, 29, 31, 49, 2 * 7 * 11, 3 * 13 * 31, 20 * 31])
 def test_periodic_lengths_with_odd_factors_need_no_padding(engine, n):
     assert Estimator(Shifts.of(n, 1), 2, 7, 2 * n, False).size == n
-    check_error_bound(engine, True, (3, 2, n))
+    check_error_bound(engine, Shifts.of(n, 1), (3, 2, n))
 
 
-def check_error_bound(engine, periodic, shape):
+@pytest.mark.parametrize("q", [2, 4])
+@pytest.mark.parametrize(("flock", "n"), [(1, 64), (2, 30), (3, 100), (64, 32), (1000, 2)])
+def test_the_largest_spectra_do_not_overflow_16_bits(flock, n, q):
+    # Constant codes put all their energy into one frequency.
+    block = Block(
+        np.arange(4), np.zeros((4, flock, n), np.uint8) + np.uint8([0, 0, 1, 0])[:, None, None]
+    )
+    estimator = Estimator(Shifts.of(n), flock, q, flock * n, q == 2, "short")
+    peaks = np.sqrt(estimator.peaks(block, block)[np.triu_indices(4, 1)])
+    assert np.abs(peaks - flock * n).max() <= estimator.error
+
+
+def check_error_bound(engine, shifts, shape):
     count, flock, n = shape
-    for q in (2, 4) if engine == "bits" else (2, 7, 300, 70000):
-        s = from_phases(random_phases(shape, q), q)
-        expected = reference.verify(s.chips(), periodic, pair_peaks=True).pair_peaks
-        estimator = Estimator(Shifts.of(n, int(periodic)), flock, q, flock * n, q == 2, engine)
-        block, upper = Block(np.arange(count), s.phases()), np.triu_indices(count)
+    for q in (2, 4) if engine == "bits" else (2, 300, 70000):
+        s, upper = from_phases(random_phases(shape, q), q), np.triu_indices(count)
+        chips, expected = s.chips(), np.zeros((count, count))
+        for i, j in zip(*upper):
+            is_main_peak = (shifts.values() == 0) & (i == j and not shifts.bin)
+            expected[i, j] = moduli_at(shifts, chips[i], chips[j])[~is_main_peak].max(initial=0)
+        estimator = Estimator(shifts, flock, q, flock * n, q == 2 and not shifts.bin, engine)
+        block = Block(np.arange(count), s.phases())
         errors = np.sqrt(estimator.peaks(block, block)[upper]) - expected[upper]
         assert np.abs(errors).max() <= estimator.error + 1e-12
         if count > 1:
-            peaks = estimator.peaks(block.part(slice(1, None)), block.part(slice(1)))
-            assert np.abs(np.sqrt(peaks) - expected[1:, :1]).max() <= estimator.error + 1e-12
+            peaks = estimator.peaks(block.part(slice(1)), block.part(slice(1, None)))
+            assert np.abs(np.sqrt(peaks) - expected[:1, 1:]).max() <= estimator.error + 1e-12
+
+
+@pytest.mark.parametrize(
+    ("shape", "q"), [((200, 30, 30), 30), ((203, 32, 20), 2), ((300, 16, 16), 4)]
+)
+@pytest.mark.parametrize("is_crowded", [False, True])
+def test_16_bit_spectra_change_no_result(shape, q, is_crowded, monkeypatch):
+    phases = random_phases(shape, q)
+    if is_crowded:
+        phases[20:] = phases[20]
+    s = from_phases(phases, q)
+    monkeypatch.setattr(Estimator, "quickest", lambda self, _: self.using("short"))
+    rough = qcss.verify(s, method="dense")
+    monkeypatch.setattr(Estimator, "quickest", lambda self, _: self.using("double"))
+    assert rough == qcss.verify(s, method="dense")
 
 
 @pytest.mark.parametrize(
@@ -165,6 +202,20 @@ def test_the_witness_points_at_the_damage():
     assert findings(v) == findings(qcss.verify(from_phases(phases, 22), method="dense"))
 
 
+@pytest.mark.parametrize("damage", ["none", "column", "copy"])
+def test_lead_rows_that_patterns_share_are_compared_once(damage, monkeypatch):
+    phases, calls, overlaps = disguised(qcss.florentine_qcss(22)), [], histograms.row_overlaps
+    if damage == "column":
+        phases[300, :, 4] += 1
+    elif damage == "copy":
+        phases[301] = phases[300] + 1
+    monkeypatch.setattr(histograms, "row_overlaps", lambda *a: calls.append(1) or overlaps(*a))
+    s = from_phases(phases, 22)
+    assert findings(qcss.verify(s, zone=1)) == findings(qcss.verify(s, zone=1, method="dense"))
+    assert calls
+    assert qcss.verify(s, zone=1).is_perfect == (damage == "none")
+
+
 def test_colliding_column_hashes_change_nothing(monkeypatch):
     s = from_phases(disguised(qcss.florentine_qcss(6)), 6)
     expected = findings(qcss.verify(s))
@@ -179,6 +230,11 @@ def test_one_double_meeting_among_many_rows_is_found():
     s = qcss.SequenceSet(Form("swapped", rows, 43, 43, 43))
     assert qcss.verify(s).delta_max == pytest.approx(brute_force_delta(s.chips()))
     assert qcss.verify(s).delta_max > 43
+
+
+def test_a_periodic_slice_in_a_large_alphabet():
+    v = qcss.verify(qcss.florentine_qcss(10000)[::7], periodic=True)
+    assert (v.delta_max, v.witness, v.method) == (20000, (0, 5000, 2500), "formula")
 
 
 def test_a_lazy_set_is_not_taken_on_trust():

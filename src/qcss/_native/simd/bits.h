@@ -12,7 +12,7 @@
 
 typedef struct {
     int64_t flock, n, words; /* words in one plane of a column */
-    int planes, wrap;
+    int planes, wrap;      /* wrap is the factor on wrapped chips: 0, 1 or -1 */
     int64_t behind, ahead; /* shifts -behind .. ahead - 1 count */
 } qcss_bit_shape;
 
@@ -21,7 +21,7 @@ typedef struct {
 typedef void qcss_bit_peaks(const qcss_bit_shape *, const uint32_t *a, const uint32_t *group,
                             const int32_t *self, int32_t *peaks);
 
-/* The words that meet at a shift. If `wrapped`, those that meet only when it is wrap. */
+/* The words that meet at a shift. If `wrapped`, those that meet only when codes wrap. */
 typedef struct {
     const uint32_t *a, *b;
     int64_t count;
@@ -52,15 +52,18 @@ static void qcss_bits_baseline(const qcss_bit_shape *shape, const uint32_t *a,
     memset(peaks, 0, QCSS_BIT_LANES * sizeof(int32_t));
     for (int64_t shift = -shape->behind; shift < shape->ahead; shift++) {
         int32_t differ[QCSS_BIT_LANES] = {0}, im[QCSS_BIT_LANES] = {0}, chips = 0;
-        for (int wrapped = 0; wrapped <= shape->wrap; wrapped++) {
+        for (int wrapped = 0; wrapped <= (shape->wrap != 0); wrapped++) {
             const qcss_overlap o = qcss_bit_overlap(shape, a, group, shift, wrapped);
-            chips += o.chips;
+            const int32_t sign = wrapped ? shape->wrap : 1;
+            chips += sign * o.chips;
             for (int64_t w = 0; w < o.count; w++) {
                 const uint32_t *b = o.b + w * QCSS_BIT_LANES;
-                for (int k = 0; k < QCSS_BIT_LANES; k++) differ[k] += qcss_count_bits(o.a[w] ^ b[k]);
+                for (int k = 0; k < QCSS_BIT_LANES; k++) {
+                    differ[k] += sign * qcss_count_bits(o.a[w] ^ b[k]);
+                }
                 if (shape->planes == 1) continue;
                 for (int k = 0; k < QCSS_BIT_LANES; k++) {
-                    im[k] += (w & 1 ? -1 : 1) * qcss_count_bits(o.a[w ^ 1] ^ b[k]);
+                    im[k] += (w & 1 ? -sign : sign) * qcss_count_bits(o.a[w ^ 1] ^ b[k]);
                 }
             }
         }
@@ -95,9 +98,10 @@ QCSS_AVX2 QCSS_INLINE __m256i qcss_planes_avx2(const qcss_bit_shape *shape, cons
     __m256i peaks = zero;
     for (int64_t shift = -shape->behind; shift < shape->ahead; shift++) {
         __m256i re = zero, im = zero;
-        for (int wrapped = 0; wrapped <= shape->wrap; wrapped++) {
+        for (int wrapped = 0; wrapped <= (shape->wrap != 0); wrapped++) {
             const qcss_overlap o = qcss_bit_overlap(shape, a, group, shift, wrapped);
-            re = _mm256_add_epi32(re, _mm256_set1_epi32(o.chips));
+            const int sign = wrapped ? shape->wrap : 1;
+            re = _mm256_add_epi32(re, _mm256_set1_epi32(sign * o.chips));
             for (int64_t w = 0; w < o.count;) {
                 const int64_t stop = w + 14 < o.count ? w + 14 : o.count; /* fills a signed byte */
                 __m256i within = zero, across = zero;
@@ -109,8 +113,8 @@ QCSS_AVX2 QCSS_INLINE __m256i qcss_planes_avx2(const qcss_bit_shape *shape, cons
                     across = _mm256_add_epi8(across, qcss_byte_counts(o.a[w + 1], b));
                     across = _mm256_sub_epi8(across, qcss_byte_counts(o.a[w], next));
                 }
-                re = qcss_add_bytes(re, within, planes - 3);
-                if (planes == 2) im = qcss_add_bytes(im, across, 1);
+                re = qcss_add_bytes(re, within, sign * (planes - 3));
+                if (planes == 2) im = qcss_add_bytes(im, across, sign);
             }
         }
         __m256i power = _mm256_mullo_epi32(re, re);

@@ -6,7 +6,9 @@
 
 #if defined(__GNUC__) || defined(__clang__)
 #define QCSS_ASSUME(fact) if (!(fact)) __builtin_unreachable()
+#define QCSS_KEEP_LOOP _Pragma("GCC unroll 1") /* where unrolling would run out of registers */
 #else
+#define QCSS_KEEP_LOOP
 #define QCSS_ASSUME(fact) __assume(fact)
 #endif
 
@@ -14,7 +16,7 @@
 #define QCSS_LINE(size) ((size) + 5)
 
 #define QCSS_LARGEST_RADIX 31
-#define QCSS_ODD_NUMBERS 1612 /* for all the primes from 7 to 31 */
+#define QCSS_ODD_NUMBERS 1514 /* for all the primes from 7 to 31 */
 
 typedef struct {
     int64_t size;     /* a product of primes up to QCSS_LARGEST_RADIX */
@@ -23,7 +25,7 @@ typedef struct {
     int32_t *slot;    /* digit reversal */
     void *twiddles;   /* size complex numbers in the kernel's precision */
     /* For a stage of radix p > 5, from odd_at[stage] on: for k and then j from 1 to (p - 1) / 2, the
-     * cosine and the sine of 2 pi j k / p. k goes one further if that makes its count even. */
+     * cosine and the sine of 2 pi j k / p. */
     int odd_at[40];
     union { float narrow[QCSS_ODD_NUMBERS]; double wide[QCSS_ODD_NUMBERS]; } odd;
 } qcss_plan;
@@ -35,35 +37,56 @@ typedef struct {
     int64_t flock, n;
 } qcss_codes;
 
+/* Some codes that are transformed together, one in each lane, and where their spectra go. */
 typedef struct {
-    const void *left, *right; /* the spectra of a group of codes each */
-    const int64_t *left_ids, *right_ids; /* a code's peak against itself leaves out shift 0 */
-    int64_t rows, columns, flock;
+    int64_t first, count;
+    int paired;        /* real codes: lane l holds code 2 l plus i times code 2 l + 1 */
+    const void *twist; /* NULL, or a complex factor for each chip, in the kernel's precision */
+    double scale;      /* by which the short tiler multiplies spectra before it rounds them */
+    void *spectra;     /* size x flock points */
+} qcss_group;
+
+/* Every pair between two groups. The right one may be paired. */
+typedef struct {
+    qcss_group left, right;
+    const int64_t *left_ids, *right_ids; /* equal ids leave out shift 0; NULL if nothing does */
+    int64_t from_right;    /* the right group's codes before this one are not needed */
+    int64_t flock;
     int64_t behind, ahead; /* shifts -behind .. ahead - 1 count */
-    int64_t fold;          /* n, if aperiodic correlations must be folded into periodic ones */
-    int paired;            /* real codes: the right group holds more in its imaginary parts */
+    int64_t fold;          /* n, if aperiodic correlations must be folded into ones that wrap */
+    int wrap;              /* the factor, 1 or -1, on the part that is folded over */
     int64_t stride;
-    double *peaks;  /* rows x stride: the largest |R|^2 of each pair */
-    double *powers; /* NULL, or rows x stride x shifts: every |R|^2 */
-    double *values; /* NULL, or the same with R itself as two numbers; not if paired */
+    double *peaks;  /* left x stride: the largest |R|^2 of each pair */
+    double *powers; /* NULL, or left x stride x shifts: every |R|^2 */
 } qcss_tile;
 
-/* A group is `lanes` codes (twice that if paired); its spectra are size x flock points. */
 typedef struct {
-    int lanes;
-    /* Sequence s of `count` codes from `first`, into their group's spectra. */
-    void (*transform)(const qcss_plan *, const qcss_codes *, int64_t first, int64_t count,
-                      int64_t s, int paired, void *spectra, void *work);
+    int lanes, point_bytes;
+    /* Sequence s of a group's codes, into its spectra. `work` holds one scratch row. */
+    void (*transform)(const qcss_plan *, const qcss_codes *, const qcss_group *, int64_t s,
+                      void *work);
     /* `work` holds four scratch rows. */
     void (*tile)(const qcss_plan *, const qcss_tile *, void *work);
     /* Up to `lanes` plain transforms of complex numbers, `apart` from each other with points
      * `step` apart. The inverse is not scaled. */
     void (*dft)(const qcss_plan *, const void *in, void *out, int64_t count, int64_t apart,
                 int64_t step, int inverse, void *work);
+    /* The largest square in the spectrum of the first sequence of each of a group's codes. */
+    void (*envelope)(const qcss_plan *, const qcss_codes *, const qcss_group *, double *peaks,
+                     void *work);
 } qcss_tiler;
 
+/* analysis/verify/fine_ties.py explains these numbers, and the four pieces of a root. */
 typedef struct {
-    qcss_tiler precision[2]; /* single, double */
+    double unit, grid, reference;
+} qcss_fine;
+
+typedef struct {
+    /* Single precision; double; and "short", which rounds spectra to 16 bits. Where that would
+     * gain nothing, it is single precision again. */
+    qcss_tiler precision[3];
+    /* As the double tile, with four pieces for each sequence, and |R|^2 less the reference. */
+    void (*fine_tile)(const qcss_plan *, const qcss_tile *, const qcss_fine *, void *work);
     /* One pair: add each sequence in turn, then finish into 2 n - 1 complex numbers. The plan's size
      * is at least 2 ceil(n / lanes) - 1, and `work` holds lanes + 2 scratch rows. */
     void (*pair_add)(const qcss_plan *, const qcss_codes *, const qcss_codes *, int64_t s, void *);
@@ -88,7 +111,7 @@ static inline int64_t qcss_smooth_size(int64_t least) {
 static inline int qcss_fill_odd_radix(qcss_plan *plan, int wide, int at, int64_t radix) {
     double roots[2 * QCSS_LARGEST_RADIX];
     qcss_fill_roots(radix, roots);
-    for (int64_t k = 1; k <= (radix + 1) / 4 * 2; k++) {
+    for (int64_t k = 1; k <= radix / 2; k++) {
         for (int64_t j = 1; j <= radix / 2; j++) {
             for (int part = 0; part < 2; part++, at++) {
                 const double value = roots[2 * (j * k % radix) + part];
@@ -152,6 +175,9 @@ static inline void qcss_make_plan(qcss_plan *plan, int wide, double *roots) {
     }
 }
 
+#define QCSS_TILER(lanes, bytes, type) \
+    {lanes, bytes, transform_##type, tile_##type, dft_##type, envelope_##type}
+
 #define TARGET
 #define REAL float
 #define LANES 4
@@ -160,12 +186,12 @@ static inline void qcss_make_plan(qcss_plan *plan, int wide, double *roots) {
 #define REAL double
 #define LANES 2
 #define NAME(f) f##_d2
-#define WITH_PAIR
+#define IS_DOUBLE
 #include "dense_body.h"
 #undef TARGET
 static const qcss_dense qcss_dense_baseline = {
-    {{4, transform_f4, tile_f4, dft_f4}, {2, transform_d2, tile_d2, dft_d2}},
-    pair_add_d2, pair_finish_d2, pair_direct_d2};
+    {QCSS_TILER(4, 32, f4), QCSS_TILER(2, 32, d2), QCSS_TILER(4, 32, f4)},
+    fine_tile_d2, pair_add_d2, pair_finish_d2, pair_direct_d2};
 
 #ifdef QCSS_X86
 #define TARGET QCSS_AVX2
@@ -175,17 +201,19 @@ static const qcss_dense qcss_dense_baseline = {
 #define SUFFIX ps
 #define REGISTER __m256
 #include "dense_body.h"
+#include "short_tile.h"
 #define REAL double
 #define LANES 4
 #define NAME(f) f##_d4
 #define SUFFIX pd
 #define REGISTER __m256d
-#define WITH_PAIR
+#define IS_DOUBLE
 #include "dense_body.h"
 #undef TARGET
 static const qcss_dense qcss_dense_avx2 = {
-    {{8, transform_f8, tile_f8, dft_f8}, {4, transform_d4, tile_d4, dft_d4}},
-    pair_add_d4, pair_finish_d4, pair_direct_d4};
+    {QCSS_TILER(8, 64, f8), QCSS_TILER(4, 64, d4),
+     {8, 32, transform_short, tile_short, dft_f8, envelope_f8}},
+    fine_tile_d4, pair_add_d4, pair_finish_d4, pair_direct_d4};
 #endif
 
 static inline const qcss_dense *qcss_choose_dense(void) { return QCSS_CHOOSE(qcss_dense); }

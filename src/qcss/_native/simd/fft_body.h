@@ -73,44 +73,73 @@ TARGET QCSS_INLINE void NAME(butterfly)(REAL *x, int64_t gap, const REAL *w, int
     NAME(put_pair)(x + 2 * gap, x + 3 * gap, even2, odd2);
 }
 
-/* Any odd radix, two pairs of outputs at a time. qcss_plan describes `table`. */
-TARGET static void NAME(odd_butterfly)(REAL *x, int64_t gap, const REAL *w, int radix,
-                                       const REAL *table) {
+/* The outputs k and radix - k of an odd butterfly, for `count` values of k from `first` + 1 on.
+ * Cosines and sines take turns, so that all their sums stay in registers. */
+TARGET QCSS_INLINE void NAME(odd_outputs)(REAL *x, int64_t gap, int radix, const REAL *table,
+                                          const COMPLEX *terms, int first, int count) {
     const int half = radix / 2;
-    COMPLEX sums[QCSS_LARGEST_RADIX / 2], differences[QCSS_LARGEST_RADIX / 2];
-    const COMPLEX a = NAME(get)(x);
-    COMPLEX total = a;
+    const COMPLEX *sums = terms + 1, *differences = sums + half, zero = {SPLAT(0), SPLAT(0)};
+    COMPLEX even[5], odd[5];
+    table += 2 * half * first;
+    for (int k = 0; k < count; k++) even[k] = terms[0], odd[k] = zero;
+    QCSS_KEEP_LOOP
     for (int j = 0; j < half; j++) {
-        COMPLEX b = NAME(turned)(x + (j + 1) * gap, w, j);
-        COMPLEX c = NAME(turned)(x + (radix - 1 - j) * gap, w, radix - 2 - j);
-        sums[j] = (COMPLEX)SUM(b, c);
-        differences[j] = (COMPLEX)DIFFERENCE(b, c);
-        total = (COMPLEX)SUM(total, sums[j]);
-    }
-    NAME(put)(x, total.re, total.im);
-    for (int k = 1; k <= half; k += 2, table += 4 * half) {
-        const REAL *next = table + 2 * half;
-        COMPLEX even1 = a, even2 = a, odd1 = {SPLAT(0), SPLAT(0)}, odd2 = odd1;
-        for (int j = 0; j < half; j++) {
-            even1 = (COMPLEX)PLUS_SCALED(even1, sums[j], SPLAT(table[2 * j]));
-            odd1 = (COMPLEX)PLUS_SCALED(odd1, differences[j], SPLAT(table[2 * j + 1]));
-            even2 = (COMPLEX)PLUS_SCALED(even2, sums[j], SPLAT(next[2 * j]));
-            odd2 = (COMPLEX)PLUS_SCALED(odd2, differences[j], SPLAT(next[2 * j + 1]));
+        for (int k = 0; k < count; k++) {
+            even[k] = (COMPLEX)PLUS_SCALED(even[k], sums[j], SPLAT(table[2 * (half * k + j)]));
         }
-        NAME(put_pair)(x + k * gap, x + (radix - k) * gap, even1, odd1);
-        if (k < half) NAME(put_pair)(x + (k + 1) * gap, x + (radix - k - 1) * gap, even2, odd2);
+    }
+    for (int k = 0; k < count; k++) NAME(put)(x + (first + 1 + k) * gap, even[k].re, even[k].im);
+    QCSS_KEEP_LOOP
+    for (int j = 0; j < half; j++) {
+        for (int k = 0; k < count; k++) {
+            const VEC sine = SPLAT(table[2 * (half * k + j) + 1]);
+            odd[k] = (COMPLEX)PLUS_SCALED(odd[k], differences[j], sine);
+        }
+    }
+    for (int k = 0; k < count; k++) {
+        REAL *low = x + (first + 1 + k) * gap;
+        NAME(put_pair)(low, x + (radix - first - 1 - k) * gap, NAME(get)(low), odd[k]);
     }
 }
 
-TARGET static void NAME(odd_pass)(REAL *x, int64_t size, int64_t part, const REAL *w, int radix,
-                                  const REAL *table) {
+/* Any odd radix from 7 on. qcss_plan describes `table`. */
+TARGET QCSS_INLINE void NAME(odd_butterfly)(REAL *x, int64_t gap, const REAL *w, int radix,
+                                            const REAL *table) {
+    const int half = radix / 2;
+    COMPLEX terms[QCSS_LARGEST_RADIX]; /* the first point, then sums, then differences */
+    COMPLEX total = terms[0] = NAME(get)(x);
+    int first = 0;
+    for (int j = 1; j <= half; j++) {
+        COMPLEX b = NAME(turned)(x + j * gap, w, j - 1);
+        COMPLEX c = NAME(turned)(x + (radix - j) * gap, w, radix - 1 - j);
+        terms[j] = (COMPLEX)SUM(b, c);
+        terms[half + j] = (COMPLEX)DIFFERENCE(b, c);
+        total = (COMPLEX)SUM(total, terms[j]);
+    }
+    NAME(put)(x, total.re, total.im);
+    /* Each half, from 3 to 15, is a sum of threes and fives. */
+    for (; (half - first) % 5; first += 3) NAME(odd_outputs)(x, gap, radix, table, terms, first, 3);
+    for (; first < half; first += 5) NAME(odd_outputs)(x, gap, radix, table, terms, first, 5);
+}
+
+TARGET QCSS_INLINE void NAME(odd_pass_of)(REAL *x, int64_t size, int64_t part, const REAL *w,
+                                          int radix, const REAL *table) {
     const int64_t gap = part * POINT;
     for (REAL *end = x + size * POINT; x < end; x += radix * gap) {
-        for (int64_t k = 0; k < part; k++) {
-            const REAL *twiddles = k ? w + 2 * (radix - 1) * k : NULL;
-            NAME(odd_butterfly)(x + k * POINT, gap, twiddles, radix, table);
+        NAME(odd_butterfly)(x, gap, NULL, radix, table);
+        for (int64_t k = 1; k < part; k++) {
+            QCSS_ASSUME(w != NULL);
+            NAME(odd_butterfly)(x + k * POINT, gap, w + 2 * (radix - 1) * k, radix, table);
         }
     }
+}
+
+/* A constant radix saves a fifth. The lengths of satellite codes have 11 and 31. */
+TARGET static void NAME(odd_pass)(REAL *x, int64_t size, int64_t part, const REAL *w, int radix,
+                                  const REAL *table) {
+    if (radix == 11) NAME(odd_pass_of)(x, size, part, w, 11, table);
+    else if (radix == 31) NAME(odd_pass_of)(x, size, part, w, 31, table);
+    else NAME(odd_pass_of)(x, size, part, w, radix, table);
 }
 
 #undef SUM

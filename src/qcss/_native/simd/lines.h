@@ -20,12 +20,14 @@ typedef struct {
 
 typedef struct {
     int lanes;
-    /* The spectrum of the sequence of phases that starts at chip `first`. */
-    void (*transform)(const qcss_lines *, const qcss_codes *, int64_t first, float *spectrum);
+    /* The spectrum of the sequence that starts at chip `first`, moved by some Doppler bins. The
+     * bin is 0 for real chips. */
+    void (*transform)(const qcss_lines *, const qcss_codes *, int64_t first, int64_t bin,
+                      float *spectrum);
     /* L R(tau) from two codes' spectra, into re[tau] and, unless real, im[tau]. Both have room for
-     * |tau| < n + lanes. If `wraps`, R is periodic and tau goes from 0 to n - 1. */
+     * |tau| < n + lanes. If `wrap` is 1 or -1, R is periodic or odd, and tau goes from 0 to n - 1. */
     void (*correlate)(const qcss_lines *, const qcss_codes *, const float *a, const float *b,
-                      int wraps, float *work, float *re, float *im);
+                      int wrap, float *work, float *re, float *im);
     /* Replaces `count` real parts by squared moduli, and returns the largest. `im` may be NULL. */
     float (*square)(float *re, const float *im, int64_t count);
 } qcss_liner;
@@ -64,8 +66,13 @@ static inline void qcss_make_lines(qcss_lines *lines, int lanes, float *memory) 
     for (int64_t k = 0; k < size; k += QCSS_FINE) {
         qcss_fill_powers(lines->coarse + k / QCSS_FINE * point, lanes, k, length);
     }
-    for (int lane = 0; lane < lanes; lane++) {
-        qcss_fill_powers(lines->across + lane * point, lanes, lane, lanes);
+    qcss_fill_powers(lines->across + point, lanes, 1, lanes);
+    for (int row = 0; row < lanes; row++) { /* the other rows permute row 1 */
+        for (int lane = 0; lane < lanes; lane++) {
+            const float *root = lines->across + point + row * lane % lanes;
+            lines->across[row * point + lane] = root[0];
+            lines->across[row * point + lane + lanes] = root[lanes];
+        }
     }
     qcss_root(1, 4 * size, step);
     /* A million products in double precision drift by far less than a float resolves. */

@@ -49,8 +49,23 @@ TARGET QCSS_INLINE void NAME(feed)(const qcss_codes *codes, int64_t first, int c
     memcpy(point, chips, sizeof chips);
 }
 
+/* Multiplies chip t of a transform's input by exp(2 pi i bin t / n). */
+TARGET static void NAME(modulate)(const qcss_plan *plan, int64_t n, int64_t bin, REAL *x) {
+    const int64_t turn = (bin + n) % n;
+    REAL lanes[POINT];
+    double z[2] = {1, 0}, step[2];
+    qcss_fill_powers(lanes, LANES, (n - turn) % n, n);
+    qcss_root(LANES * turn % n, n, step);
+    for (int64_t m = 0; m * LANES < n; m++, qcss_multiply(z, step)) {
+        REAL *point = x + (int64_t)plan->slot[m] * POINT;
+        const COMPLEX common = {SPLAT((REAL)z[0]), SPLAT((REAL)z[1])};
+        const COMPLEX chips = NAME(times)(NAME(get)(point), NAME(times)(NAME(get)(lanes), common));
+        NAME(put)(point, chips.re, chips.im);
+    }
+}
+
 TARGET static void NAME(transform)(const qcss_lines *lines, const qcss_codes *codes, int64_t first,
-                                   REAL *x) {
+                                   int64_t bin, REAL *x) {
     const qcss_plan *plan = &lines->plan;
     for (int64_t m = 0; m < plan->size; m++) {
         const int64_t left = codes->n - m * LANES;
@@ -63,6 +78,7 @@ TARGET static void NAME(transform)(const qcss_lines *lines, const qcss_codes *co
             NAME(put)(point, MUL(chips, SPLAT(twist[0])), MUL(chips, SPLAT(twist[1])));
         }
     }
+    if (bin) NAME(modulate)(plan, codes->n, bin, x);
     NAME(fft)(plan, x, plan->stages);
     for (int64_t k = 0; k < plan->size; k++, x += POINT) {
         COMPLEX z = NAME(turn)(lines, k, NAME(get)(x));
@@ -92,7 +108,7 @@ TARGET QCSS_INLINE void NAME(multiply)(const qcss_lines *lines, int64_t flock, c
 }
 
 TARGET static void NAME(correlate)(const qcss_lines *lines, const qcss_codes *codes, const REAL *a,
-                                   const REAL *b, int wraps, REAL *work, REAL *re, REAL *im) {
+                                   const REAL *b, int wrap, REAL *work, REAL *re, REAL *im) {
     const int64_t n = codes->n, size = lines->plan.size, reach = (n + LANES - 1) / LANES;
     NAME(multiply)(lines, codes->flock, a, b, work);
     NAME(fft)(&lines->plan, work, lines->plan.stages);
@@ -106,10 +122,10 @@ TARGET static void NAME(correlate)(const qcss_lines *lines, const qcss_codes *co
             STORE(im + m * LANES, LOAD(work + from * POINT + LANES));
         }
     }
-    if (!wraps) return;
-    for (int64_t t = 1; t < n; t++) re[t] += re[t - n];
+    if (!wrap) return;
+    for (int64_t t = 1; t < n; t++) re[t] += wrap * re[t - n];
     if (lines->is_real) return;
-    for (int64_t t = 1; t < n; t++) im[t] += im[t - n];
+    for (int64_t t = 1; t < n; t++) im[t] += wrap * im[t - n];
 }
 
 TARGET static REAL NAME(square)(REAL *re, const REAL *im, int64_t count) {

@@ -8,12 +8,16 @@ typedef struct {
     void (*add)(const void *a, const void *b, void *out, int64_t size, int64_t period, int64_t q);
     void (*subtract)(const void *a, const void *b, void *out, int64_t size, int64_t period,
                      int64_t q);
+    /* Whether `add` would give just what `sums` holds. */
+    int (*are_sums)(const void *a, const void *b, const void *sums, int64_t size, int64_t period,
+                    int64_t q);
     /* out[t] = roots[phases[t]], in double (wide) or single precision. */
     void (*look_up)(const void *phases, int64_t size, const void *roots, int wide, void *out);
     void (*hash_columns)(const void *code, int64_t flock, int64_t n, uint32_t *hashes);
 } qcss_phase_loops;
 
-#define QCSS_PHASE_LOOPS(type) {add_##type, subtract_##type, look_up_##type, hash_columns_##type}
+#define QCSS_PHASE_LOOPS(type) \
+    {add_##type, subtract_##type, are_sums_##type, look_up_##type, hash_columns_##type}
 
 #define TARGET
 #define PHASE uint8_t

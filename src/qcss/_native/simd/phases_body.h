@@ -31,6 +31,18 @@ TARGET static void NAME(subtract)(const void *a_, const void *b_, void *out_, in
     }
 }
 
+TARGET static int NAME(are_sums)(const void *a_, const void *b_, const void *sums_, int64_t size,
+                                 int64_t period, int64_t q) {
+    const PHASE *b = (const PHASE *)b_;
+    PHASE differs = 0;
+    for (int64_t start = 0; start < size; start += period) {
+        const PHASE *a = (const PHASE *)a_ + start, *sums = (const PHASE *)sums_ + start;
+        int64_t count = size - start < period ? size - start : period;
+        for (int64_t t = 0; t < count; t++) differs |= NAME(plus)(a[t], b[t], (PHASE)q) ^ sums[t];
+    }
+    return !differs;
+}
+
 TARGET static void NAME(look_up)(const void *phases_, int64_t size, const void *roots, int wide,
                                  void *out) {
     const PHASE *phases = (const PHASE *)phases_;

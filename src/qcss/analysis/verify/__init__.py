@@ -28,6 +28,7 @@ from qcss._parallel import thread_count
 from qcss.analysis.report import Report, report_of
 from qcss.analysis.shifts import Shifts, wrap_of
 from qcss.analysis.verify import methods, profiles, small, summary
+from qcss.analysis.verify.by_lines import Crowded
 from qcss.analysis.verify.estimates import tolerance_of
 from qcss.analysis.verify.executors import check_executor
 from qcss.analysis.verify.methods import METHODS
@@ -107,26 +108,35 @@ def verify(
     wrap = wrap_of(periodic)
     zone = None if zone is None else check.integer("zone", zone, 1)
     limit = math.inf if max_delta is None else check.non_negative("max_delta", max_delta)
-    zero_zone = check.flag("zero_zone", zero_zone)
-    pair_peaks = check.flag("pair_peaks", pair_peaks)
-    shift_peaks = check.flag("shift_peaks", shift_peaks)
+    # The smallest calls take microseconds, so flags that are plainly off skip their checks.
+    if not (zero_zone is pair_peaks is shift_peaks is progress is False):
+        zero_zone = check.flag("zero_zone", zero_zone)
+        pair_peaks = check.flag("pair_peaks", pair_peaks)
+        shift_peaks = check.flag("shift_peaks", shift_peaks)
+        progress = check.flag("progress", progress)
     check.choice("method", method, METHODS)
     if workers is not None:
         thread_count(workers)
-    check_executor(executor)
-    progress = check.flag("progress", progress)
+    if executor is not None:
+        check_executor(executor)
 
     codes = selection_of(s, flock)
     shifts = Shifts.of(codes.source.shape[2], wrap, zone)
     is_plain = (
         method == "auto" and executor is None and not (zero_zone or pair_peaks or shift_peaks)
     )
-    if is_plain and (fields := small.fields_of(codes, shifts)):
-        return report_of(fields, zone=zone, seconds=time.perf_counter() - began)
+    has_a_crowd = False
+    try:
+        if is_plain and (fields := small.fields_of(codes, shifts)):
+            return report_of(fields, zone=zone, seconds=time.perf_counter() - began)
+    except Crowded:
+        has_a_crowd = True
 
     subject = Subject(codes)
     own_limit = subject.in_own_units(limit) + tolerance_of(subject, shifts)
-    task = Task(subject, shifts, own_limit, Resources(workers, executor, progress))
+    task = Task(
+        subject, shifts, own_limit, Resources(workers, executor, progress), has_a_crowd=has_a_crowd
+    )
     extras = profiles.empty(task, with_pairs=pair_peaks, with_shifts=shift_peaks)
     method = methods.choose(task, method)
     extras = profiles.filled(task, method, extras)

@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcss._parallel import ceil_div, progress_bar, spans
+from qcss._validate import Integers
 from qcss.analysis.verify.executors import Job, runner_for
 from qcss.analysis.verify.task import Task
-
-Integers = NDArray[np.int64]
 
 
 class Block(NamedTuple):
@@ -24,6 +23,9 @@ class Block(NamedTuple):
 
     def part(self, rows: slice) -> Block:
         return Block(self.ids[rows], self.data[rows])
+
+    def one(self, row: int) -> Block:
+        return self.part(slice(row, row + 1))
 
     def is_same(self, other: Block) -> bool:
         """Two blocks are the same or share no code."""

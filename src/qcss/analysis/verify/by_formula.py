@@ -11,13 +11,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qcss.analysis.shifts import Shifts
+from qcss._validate import Integers
 from qcss.analysis.verify import by_structure, costs
 from qcss.analysis.verify.exact_sums import Terms, compare
-from qcss.analysis.verify.peak import Findings, Peak, highest
+from qcss.analysis.verify.meeting_terms import meeting_terms
+from qcss.analysis.verify.peak import Findings, Peak, highest, modulus_of
 from qcss.analysis.verify.task import Task
 from qcss.rectangles.rows import Guarantee
-from qcss.sets.source import Formula, Integers, as_array
+from qcss.sets.source import Formula, as_array
 
 
 def _growing_pieces(start: int, stop: int, n: int) -> Iterator[Integers]:
@@ -30,12 +31,14 @@ def _growing_pieces(start: int, stop: int, n: int) -> Iterator[Integers]:
 
 
 class _Scan:
-    def __init__(self, formula: Formula, shifts: Shifts, flock: int) -> None:
-        self.formula, self.shifts, self.flock = formula, shifts, flock
+    def __init__(self, formula: Formula, task: Task) -> None:
+        self.formula, self.shifts, self.to_beat = formula, task.shifts, task.to_beat
+        self.flock = task.subject.shape[1]
         self.count = len(formula.runs)
         self.guarantee = self._guarantee_up_to(self.count - 1)
         # The first run with itself settles what the formula leaves out: its codes at shift 0.
         self.first = formula.structure(np.zeros(1, np.int64))
+        self.terms = meeting_terms(self.first, self.shifts, repeats=self.count)
 
     def _guarantee_up_to(self, run: int) -> Guarantee:
         ends = self.formula.runs.rows(np.array([0, run], np.int64))
@@ -49,17 +52,21 @@ class _Scan:
 
     def _reaches(self, peak: Peak | None, meetings: int) -> bool:
         """Whether a peak is the largest sum that the guarantee allows."""
-        if self.shifts.wrap and not self.guarantee.is_circular:
-            meetings *= 2
+        may_double = self.shifts.wrap and not self.guarantee.is_circular
         if peak is None or meetings == 0:
             return meetings == 0
-        assert isinstance(peak.value, Terms)
-        ceiling = Terms(np.zeros(1, np.int64), np.array([meetings * self.flock]), 1)
-        return compare(peak.value, ceiling) >= 0
+        exponents, weights = [0], [meetings * self.flock * (2 if may_double else 1)]
+        if may_double and meetings == 1 and self.terms.least_gap:
+            # The wrapped meeting cannot agree in phase with the other.
+            exponents, weights = [0, self.terms.least_gap], [self.flock, self.flock]
+        q = len(self.terms.roots)
+        ceiling = Terms(np.array(exponents, np.int64), np.array(weights, np.int64), q)
+        assert peak.terms is not None
+        return compare(peak.terms, ceiling) >= 0
 
     def _judge(self, runs: Integers, lefts: int) -> Findings:
         structure = self.formula.structure(runs)
-        return by_structure.judge(structure, self.shifts, slice(0, len(runs)), lefts)
+        return by_structure.judge(structure, self.terms, self.to_beat, slice(0, len(runs)), lefts)
 
     def _over_runs_alone(self, start: int) -> Iterator[Findings]:
         """Each run against itself, without those that are sure to repeat an earlier one."""
@@ -78,7 +85,7 @@ class _Scan:
 
     def auto(self) -> Peak | None:
         meetings, best = self.guarantee.within_a_row, None
-        if meetings == 0 or self.shifts.size == 1:
+        if self.shifts.size == 1 or self._reaches(self.to_beat.auto, meetings):
             return None
         for start in (self._first_run_with_the_whole_guarantee(), 0):
             for found in self._over_runs_alone(start):
@@ -110,12 +117,31 @@ class _Scan:
                 break
         return best
 
+    def _within_runs(self) -> Peak | None:
+        """The peak of the codes of one run, in a run of each kind. It covers their shift 0."""
+        runs, group = self.formula.runs, self.first.progression.group
+        # Which codes of its row a run has comes round again within `group` runs.
+        some = as_array(range(min(self.count, group + 1)))
+        some = np.union1d(some, [self.count - 1])
+        starts = runs.starts(some)
+        kinds = runs.starts(some + 1) - starts
+        if self.first.leads is not None:
+            kinds = kinds * group + starts % group
+        _, firsts = np.unique(kinds, return_index=True)
+        return self._judge(some[np.sort(firsts)], lefts=0).cross
+
     def cross(self) -> Peak | None:
-        if self.shifts.size == 1 and self.formula.rows.are_proven_apart():
-            # Only codes of one run are left, and the first run may have a single code.
-            runs = as_array(range(min(self.count, self.first.progression.group + 1)))
-            sizes = self.formula.runs.starts(runs + 1) - self.formula.runs.starts(runs)
-            return self._judge(runs[[(sizes > 1).argmax()]], lefts=0).cross
+        are_apart = self.shifts.size == 1 and self.formula.rows.are_proven_apart()
+        # Doppler can make two codes of a row alike at shift 0, which the formula leaves out.
+        within_runs = self._within_runs() if are_apart or self.shifts.bin else None
+        if are_apart or self._reaches(self.to_beat.cross, self.guarantee.between_rows):
+            return within_runs
+        most_meetings = 2 * max(self.guarantee.between_rows, self.guarantee.within_a_row)
+        if modulus_of(within_runs) > most_meetings * self.flock:
+            return within_runs
+        return highest((within_runs, self._between_runs()))
+
+    def _between_runs(self) -> Peak | None:
         first_rival = self._first_run_with_the_whole_guarantee()
         best = self._cross_from(first_rival)
         if first_rival and not self._reaches(best, self.guarantee.between_rows):
@@ -127,7 +153,7 @@ def run(task: Task) -> Findings:
     formula, flock = task.subject.formula, task.subject.shape[1]
     assert formula is not None, "this method is chosen only for a subject that has one"
     formula.rows.check_hypotheses(flock)
-    scan = _Scan(formula, task.shifts, flock)
+    scan = _Scan(formula, task)
     findings = Findings(cross=scan.cross())
     if findings.exceed(task.limit):
         return findings._replace(complete=False)

@@ -1,25 +1,22 @@
 """The method "dense" for small sets and for a few long codes, which would leave tiles half empty.
 
 A kernel lists the shifts whose estimates are near the top, and those are summed in integers. There
-are no blocks to plan. A crowd of ties goes on to by_transform.py, which can prove them together.
+are no blocks to plan. A crowd of ties is left to by_transform.py, which can prove them together.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
-from qcss import _core
 from qcss._native import histograms
 from qcss._native.line_peaks import Spectra
 from qcss._parallel import even_spans, imap, thread_count
 from qcss.analysis.shifts import Shifts
-from qcss.analysis.verify import by_transform, costs, rounding
-from qcss.analysis.verify.peak import Findings, Peak, Witness, new_judge
+from qcss.analysis.verify import costs, rounding
+from qcss.analysis.verify.peak import NOTHING, Findings, Peak, new_judge
 from qcss.analysis.verify.task import Task
 
 # The largest estimate; the first (i, j, tau, estimate) near it, in the order of witnesses; and the
@@ -38,67 +35,87 @@ def _joined(parts: list[Shortlist], margin: float) -> Shortlist:
     return top, candidates, -1
 
 
-def _on_threads(
-    phases: NDArray[Any],
-    q: int,
-    scan: Callable[[Spectra, slice], Lists],
-    margin: float,
-    threads: int,
-) -> Lists:
-    count, flock, _ = phases.shape
-    spectra, sequences, pairs = Spectra(phases, q), count * flock, count * (count + 1) // 2
-    list(imap(spectra.transform, even_spans(sequences, threads), threads))
-    parts = even_spans(pairs, threads)
-    autos, crosses = zip(*imap(lambda part: scan(spectra, part), parts, threads))
+def _on_threads(spectra: Spectra, margin: float, capacity: int, threads: int) -> Lists:
+    def transform(part: slice) -> None:
+        spectra.transform(part.start, part.stop)
+
+    def scan(part: slice) -> Lists:
+        return spectra.shortlists(part.start, part.stop, margin, capacity)
+
+    list(imap(transform, even_spans(spectra.sequences, threads), threads))
+    autos, crosses = zip(*imap(scan, even_spans(spectra.pairs, threads), threads))
     return _joined(list(autos), margin), _joined(list(crosses), margin)
 
 
-def _places_to_sum(shortlist: Shortlist, q: int, error: float) -> list[Witness] | None:
-    """None if they are too many."""
+class Crowded(Exception):
+    """There are too many candidates to sum one by one."""
+
+
+def _exact_peak(
+    shortlist: Shortlist, phases: NDArray[Any], q: int, shifts: Shifts, error: float
+) -> Peak | None:
     top, candidates, left_out = shortlist
-    if candidates and rounding.are_all_equal_near(top, q, error):
-        return [candidates[0][:3]]
-    return None if left_out >= 0 else [each[:3] for each in candidates]
-
-
-def _exact_peak(places: list[Witness], phases: NDArray[Any], q: int, shifts: Shifts) -> Peak | None:
-    if not places:
+    if not candidates:
+        if left_out >= 0:
+            raise Crowded
         return None
-    if q in rounding.WHOLE_ALPHABETS:
+    if rounding.are_all_equal_near(top, shifts.alphabet(q), error):
+        places = [candidates[0][:3]]
+    elif left_out >= 0:
+        raise Crowded
+    else:
+        places = [each[:3] for each in candidates]
+    if q in rounding.WHOLE_ALPHABETS and not shifts.bin:
         square, witness = histograms.largest_whole_square(phases, q, places, shifts)
         return Peak(witness, math.sqrt(square)) if square else None
-    judge = new_judge(_core.roots(q), shifts)
-    histograms.judge_places(judge, phases, np.array(places, np.int64), shifts)
-    return Peak.of(judge, q)
+    judge = new_judge(q, shifts)
+    histograms.judge_places(judge, phases, places)
+    return Peak.of(judge)
 
 
 def findings_of(
-    phases: NDArray[Any], q: int, shifts: Shifts, workers: int | None
-) -> Findings | None:
-    """None if there is a crowd of ties."""
+    phases: NDArray[Any],
+    q: int,
+    shifts: Shifts,
+    workers: int | None,
+    to_beat: Findings = NOTHING,
+) -> Findings:
+    """Raises Crowded if there is a crowd of ties."""
     count, flock, n = phases.shape
-    error = rounding.line_error(shifts, flock, energy=flock * n)
+    error = rounding.line_error(shifts, flock, flock * n)
     # The last factor covers the rounding of the square root and of the comparisons.
     margin = 2 * error * (1 + 1e-9)
-    work_ns = costs.lines_ns(count, flock, n, is_real=q <= 2)
-    capacity = costs.most_line_candidates(work_ns, flock, n, q)
-
-    def scan(spectra: Spectra, pairs: slice) -> Lists:
-        return spectra.shortlists(pairs, shifts, margin, capacity)
-
-    if work_ns < costs.WORTH_SHARING_NS:
-        spectra = Spectra(phases, q)
-        spectra.transform(slice(0, count * flock))
-        autos, crosses = scan(spectra, slice(0, count * (count + 1) // 2))
+    spectra = Spectra(phases, q, shifts)
+    if count * count * flock * n < costs.TINY_LINES:
+        work_ns, capacity = 0.0, costs.MOST_LINE_CANDIDATES
     else:
-        autos, crosses = _on_threads(phases, q, scan, margin, thread_count(workers))
-    auto, cross = _places_to_sum(autos, q, error), _places_to_sum(crosses, q, error)
-    if auto is None or cross is None:
-        return None
-    return Findings(_exact_peak(auto, phases, q, shifts), _exact_peak(cross, phases, q, shifts))
+        work_ns = costs.lines_ns(count, flock, n, is_real=q <= 2 and not shifts.bin)
+        capacity = costs.most_line_candidates(work_ns, flock, n, shifts.alphabet(q))
+    if work_ns < costs.WORTH_SHARING_NS:
+        spectra.transform(0, spectra.sequences)
+        autos, crosses = spectra.shortlists(0, spectra.pairs, margin, capacity)
+    else:
+        autos, crosses = _on_threads(spectra, margin, capacity, thread_count(workers))
+    auto = cross = None
+    if not to_beat.auto or autos[0] + margin >= to_beat.auto.modulus:
+        auto = _exact_peak(autos, phases, q, shifts, error)
+    if count > 1 and (not to_beat.cross or crosses[0] + margin >= to_beat.cross.modulus):
+        cross = _exact_peak(crosses, phases, q, shifts, error)
+    return Findings(auto, cross)
+
+
+def suits(shape: tuple[int, int, int], q: int, shifts: Shifts) -> bool:
+    """Whether the spectra fit, and the estimates are sharp enough to leave few candidates."""
+    count, flock, n = shape
+    values_a_chip = 1 if q <= 2 else 2
+    if shifts.bin:
+        values_a_chip = 4
+    if count * flock * n * values_a_chip > costs.LARGEST_LINES:
+        return False
+    error = rounding.line_error(shifts, flock, flock * n)
+    return error <= costs.LARGEST_LINE_ERROR * math.sqrt(flock * n)
 
 
 def run(task: Task) -> Findings:
     arrays = task.subject.arrays
-    findings = findings_of(arrays.data, arrays.q, task.shifts, task.resources.workers)
-    return findings or by_transform.run(task)
+    return findings_of(arrays.data, arrays.q, task.shifts, task.resources.workers, task.to_beat)

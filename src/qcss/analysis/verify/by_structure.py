@@ -9,10 +9,13 @@ from collections.abc import Callable, Generator
 from contextlib import closing
 from typing import TypeVar
 
+import numpy as np
+
 from qcss._native import meetings
 from qcss._parallel import even_spans, imap, progress_bar, thread_count
-from qcss.analysis.shifts import Shifts
 from qcss.analysis.verify import costs
+from qcss.analysis.verify.exact_sums import Terms, compare
+from qcss.analysis.verify.meeting_terms import MeetingTerms, meeting_terms
 from qcss.analysis.verify.peak import Findings, Peak, new_judge
 from qcss.analysis.verify.task import Task
 from qcss.sets.structure import Structure
@@ -20,23 +23,36 @@ from qcss.sets.structure import Structure
 R = TypeVar("R")
 
 
-def judge(structure: Structure, shifts: Shifts, rights: slice, lefts: int) -> Findings:
+def _meetings_beaten(peak: Peak | None, flock: int) -> int:
+    """The most meetings that cannot add up to more than the peak."""
+    if peak is None:
+        return 0
+    count = int(peak.modulus) // flock
+    whole = Terms(np.zeros(1, np.int64), np.array([count * flock], np.int64), 1)
+    # The modulus may have been rounded up to a whole number.
+    return count - 1 if count and peak.terms and compare(peak.terms, whole) < 0 else count
+
+
+def judge(
+    structure: Structure, terms: MeetingTerms, to_beat: Findings, rights: slice, lefts: int
+) -> Findings:
     """Some patterns, each against itself and against the earlier among the first `lefts`."""
-    roots = structure.roots
-    auto, cross = new_judge(roots, shifts), new_judge(roots, shifts)
-    meetings.judge_patterns(
-        structure.columns, structure, shifts, rights=rights, lefts=lefts, auto=auto, cross=cross
+    q, flock = len(structure.roots), structure.flock
+    auto, cross = (
+        new_judge(q, terms.shifts, terms.roots, _meetings_beaten(peak, flock))
+        for peak in (to_beat.auto, to_beat.cross)
     )
-    # Each meeting of two columns adds M times a root of unity.
-    auto_peak, cross_peak = (Peak.of(each, len(roots), structure.flock) for each in (auto, cross))
-    return Findings(auto_peak, cross_peak)
+    meetings.judge_patterns(
+        structure.columns, structure, terms, rights=rights, lefts=lefts, auto=auto, cross=cross
+    )
+    return Findings(Peak.of(auto, times=flock), Peak.of(cross, times=flock))
 
 
-def _column_pairs(structure: Structure) -> float:
+def _column_pairs(structure: Structure, terms: MeetingTerms) -> float:
     """Each pattern meets every other. So do its own codes, unless their sum is known."""
     count, n = structure.columns.shape
     group = int(structure.stops[-1]) / count
-    own = group * group if structure.own_overlap is None else 0
+    own = group * group if structure.own_overlap is None and terms.overlaps is None else 0
     return float(count * n * (count + own))
 
 
@@ -58,11 +74,13 @@ def run(task: Task) -> Findings:
     structure = task.subject.structure
     assert structure is not None, "this method is chosen only for a subject that has one"
     count, findings = len(structure.columns), Findings()
+    terms = meeting_terms(structure, task.shifts)
 
     def judge_part(part: slice) -> Findings:
-        return judge(structure, task.shifts, part, lefts=count)
+        return judge(structure, terms, task.to_beat, part, lefts=count)
 
-    with closing(sweep(task, count, _column_pairs(structure), judge_part, "verify")) as results:
+    work = _column_pairs(structure, terms)
+    with closing(sweep(task, count, work, judge_part, "verify")) as results:
         for part, found in results:
             findings = findings.merged(found)
             if found.exceed(task.limit):

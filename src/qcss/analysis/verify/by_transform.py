@@ -6,30 +6,74 @@ import functools
 from contextlib import closing
 
 from qcss._parallel import progress_bar
-from qcss.analysis.verify import candidates, costs, ties
+from qcss.analysis.verify import by_lines, candidates, costs, ties
 from qcss.analysis.verify.blocks import Grid
 from qcss.analysis.verify.candidates import Contenders
 from qcss.analysis.verify.estimates import Estimator
 from qcss.analysis.verify.executors import Job, runner_for
-from qcss.analysis.verify.peak import Findings, Peak, highest
+from qcss.analysis.verify.peak import Findings, Peak, highest, modulus_of
 from qcss.analysis.verify.task import Task
 
 
-def _peak_of(estimator: Estimator, grid: Grid, jobs: list[Job]) -> Peak | None:
-    crowded = [job for job in jobs if job.details.is_crowded]
-    listed = [job for job in jobs if not job.details.is_crowded]
-    # A few pairs are not worth a thread, let alone a journey.
-    listed_ns = sum(job.details.pairs.size for job in listed) * estimator.using("pairs").pair_ns
-    workers = 1 if listed_ns < costs.WORTH_THREADS_NS else grid.resources.workers
+def _decided(estimator: Estimator, grid: Grid, finalists: list[Job]) -> list[Peak | None]:
+    """The peak of each job, in order."""
+    # Pairs that are listed are not worth a journey, and a few not even a thread.
+    stays_here = [
+        not job.details.is_crowded or grid.resources.executor is None for job in finalists
+    ]
+    work_ns = sum(ties.likely_ns(estimator, job.details) for job in finalists)
+    workers = 1 if work_ns < costs.WORTH_THREADS_NS else grid.resources.workers
     nearby = runner_for(grid.blocks, workers, executor=None)
-    decide, best = functools.partial(ties.decide, estimator), None
-    with progress_bar(grid.resources.progress, len(jobs), "decide") as advance:
-        for runner, share in ((nearby, listed), (grid.runner, crowded)):
-            with closing(runner.run(decide, share)) as peaks:
-                for peak in peaks:
-                    best = highest((best, peak))
+    decide, peaks = functools.partial(ties.decide, estimator), {}
+    with progress_bar(grid.resources.progress, len(finalists), "decide") as advance:
+        for runner, is_here in ((nearby, True), (grid.runner, False)):
+            share = [index for index, stays in enumerate(stays_here) if stays == is_here]
+            if not share:
+                continue
+            # A block against itself is half the work, so threads end together if it goes last.
+            share.sort(key=lambda index: finalists[index].left == finalists[index].right)
+            with closing(runner.run(decide, [finalists[index] for index in share])) as results:
+                for index, peak in zip(share, results):
+                    peaks[index] = peak
                     advance(1)
-    return best
+    return [peaks[index] for index in range(len(finalists))]
+
+
+def _by_lines(task: Task, grid: Grid, finalists: list[Job]) -> Findings | None:
+    """Those of the few codes in the finalists' pairs, as a small set. None if that won't do."""
+    arrays, (_, flock, n), ids = task.subject.arrays, task.subject.shape, set()
+    if not (finalists and arrays.q) or any(job.details.is_crowded for job in finalists):
+        return None
+    for job in finalists:
+        ids.update(grid.blocks[job.left].ids[job.details.pairs.rows].tolist())
+        ids.update(grid.blocks[job.right].ids[job.details.pairs.columns].tolist())
+    codes, pairs = sorted(ids), sum(job.details.pairs.size for job in finalists)
+    usual_ns = len(finalists) * costs.DECIDING_NS + pairs * costs.lone_pair_ns(flock, n)
+    lines_ns = costs.lines_ns(len(codes), flock, n, is_real=arrays.is_real)
+    if lines_ns > usual_ns or not by_lines.suits((len(codes), flock, n), arrays.q, task.shifts):
+        return None
+    try:
+        found = by_lines.findings_of(
+            arrays.data[codes], arrays.q, task.shifts, task.resources.workers
+        )
+    except by_lines.Crowded:
+        return None
+    for peak in filter(None, (found.auto, found.cross)):
+        i, j, tau = peak.witness
+        peak.witness = (codes[i], codes[j], tau)
+    return found
+
+
+def _settled(
+    task: Task, estimator: Estimator, grid: Grid, autos: list[Job], crosses: list[Job]
+) -> Findings:
+    few_autos, few_crosses = _by_lines(task, grid, autos), _by_lines(task, grid, crosses)
+    autos, crosses = [] if few_autos else autos, [] if few_crosses else crosses
+    peaks = _decided(estimator, grid, crosses + autos) if crosses or autos else []
+    return Findings(
+        auto=few_autos.auto if few_autos else highest(peaks[len(crosses) :]),
+        cross=few_crosses.cross if few_crosses else highest(peaks[: len(crosses)]),
+    )
 
 
 def run(task: Task) -> Findings:
@@ -37,7 +81,9 @@ def run(task: Task) -> Findings:
     estimator = candidates.after_a_trial(Estimator.of(task.subject, task.shifts), data)
     spectra_bytes = 8 * estimator.size * estimator.flock
     grid = Grid(task, costs.transform_block_size(len(data), estimator.pair_ns, spectra_bytes))
-    auto, cross, complete = Contenders(estimator), Contenders(estimator), True
+    auto = Contenders(estimator, modulus_of(task.to_beat.auto))
+    cross = Contenders(estimator, modulus_of(task.to_beat.cross))
+    complete = True
     estimate = functools.partial(candidates.shortlists, estimator)
     with closing(grid.sweep(estimate, "verify")) as results:
         for job, shortlists in results:
@@ -46,8 +92,7 @@ def run(task: Task) -> Findings:
             if max(auto.surely_reached, cross.surely_reached) > task.limit:
                 complete = grid.is_last(job)
                 break
-    return Findings(
-        auto=_peak_of(estimator, grid, auto.finalists(grid.blocks)),
-        cross=_peak_of(estimator, grid, cross.finalists(grid.blocks)),
-        complete=complete,
+    found = _settled(
+        task, estimator, grid, auto.finalists(grid.blocks), cross.finalists(grid.blocks)
     )
+    return found._replace(complete=complete)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qcss.analysis.verify import costs
+from qcss.analysis.verify import costs, fine_ties
 from qcss.analysis.verify.blocks import Block, Pairs
 from qcss.analysis.verify.estimates import Estimator, Floats
 from qcss.analysis.verify.executors import Job
@@ -34,19 +34,25 @@ class Shortlists(NamedTuple):
 
 
 def after_a_trial(estimator: Estimator, data: NDArray[Any]) -> Estimator:
-    """Skip single precision if the first codes show ties or zeros that it cannot settle."""
-    is_cheap_to_try = len(data) < costs.MANY_CODES and estimator.error < 0.25
-    if estimator.engine != "single" or is_cheap_to_try or len(data) < 4 * costs.TRIAL_CODES:
+    """Skip a rough engine if the first codes show ties or zeros that it cannot settle."""
+    # Up to M codes may well be complementary. For other small sets a trial costs too much.
+    is_worth_it = (
+        len(data) >= costs.MANY_CODES or 4 * costs.TRIAL_CODES <= len(data) <= estimator.flock
+    )
+    if not (estimator.is_rough and is_worth_it):
         return estimator
     count = costs.TRIAL_CODES
     first = Block(np.arange(count, dtype=np.int64), data[:count])
-    peaks = estimator.peaks(first, first)[np.triu_indices(count, 1)]
+    peaks = estimator.peaks(first, first)
+    np.fill_diagonal(peaks, -1)
     top = math.sqrt(peaks.max())
-    is_crowded = np.count_nonzero(peaks >= estimator.near(top)) > len(peaks) // 2
+    is_crowded = np.count_nonzero(peaks >= estimator.near(top)) > count * (count - 1) // 4
     can_prove_zero = estimator.q and top + 2 * estimator.error < 1
-    if is_crowded and not (estimator.are_all_equal_near(top) or can_prove_zero):
-        return estimator.precise
-    return estimator
+    if not is_crowded or can_prove_zero or estimator.are_all_equal_near(top):
+        return estimator
+    if fine_ties.suited_to(estimator, top):
+        return estimator
+    return after_a_trial(estimator.sharper, data)
 
 
 def _most_to_list(estimator: Estimator, rows: int, columns: int) -> float:
@@ -66,7 +72,7 @@ def _shortlist(
         return None
     top = math.sqrt(largest)
     # Unquantised chips have no finer test than double precision.
-    is_final = not estimator.q and estimator.engine != "single"
+    is_final = not estimator.q and not estimator.is_rough
     is_near = peaks >= (largest if is_final else estimator.near(top))
     first_will_do = is_final or estimator.are_all_equal_near(top)
     if not first_will_do and np.count_nonzero(is_near) > most:
@@ -90,9 +96,9 @@ def shortlists(estimator: Estimator, left: Block, right: Block) -> Shortlists:
 class Contenders:
     """The pairs of blocks that may still hold the peak of one kind of correlation."""
 
-    def __init__(self, estimator: Estimator) -> None:
+    def __init__(self, estimator: Estimator, to_beat: float) -> None:
         self.estimator = estimator
-        self.top = 0.0
+        self.top = to_beat
         self.jobs: list[Job] = []
 
     @property

@@ -22,6 +22,7 @@ HISTOGRAM_CHIP_NS = 1.1  # for each pair of chips
 HISTOGRAM_BIN_NS = 4  # for each phase difference that occurs
 TILE_PAIR_NS = 3  # for each pair of codes, besides the next two
 TILE_PRODUCT_NS = 0.12  # for each frequency of each sequence
+SHORT_PRODUCT_NS = 0.06 if _core.SIMD == "avx2" else TILE_PRODUCT_NS  # the same, in 16 bits
 TILE_BUTTERFLY_NS = 0.13  # for each point of each level of a transform
 BITS_PAIR_NS = 4  # for each pair of codes, besides the next two
 BITS_SHIFT_NS = 0.5  # for each shift
@@ -35,33 +36,39 @@ STRUCTURE_MEETING_NS = 8  # for each meeting of two codes, when shifts have seve
 STRUCTURE_PRODUCT_NS = 4  # for each term of the dictionary's Gram matrix
 STRUCTURE_ALLOWANCE_NS = 1e6  # a dictionary that costs less is always worth a try
 STRUCTURE_PATIENCE_NS = 5e8  # for a structure that was asked for, though transforms are quicker
+DECIDING_NS = 2e5  # for a job in ties.py, besides its pairs
 TRANSFORM_SETUP_NS = 5e5  # what the transform method costs before any pair
 MOST_LINES_NS = 1e6  # for a set of many codes; past it tiles have paid for their planning
 LONG_WORK_NS = 2e9  # which a user would want to watch or to cut short
 WORTH_SHARING_NS = 2e6  # less work than this stays in one job
+WORTH_SHORT_NS = 4e5  # a smaller saving would go on the extra candidates of 16-bit spectra
 WORTH_THREADS_NS = 5e6  # less work on candidates than this stays on one thread
 WORTH_PROVING_TOGETHER_NS = 1e5  # fewer ties than take this long are judged one by one
 TRANSFORM_JOB_NS = 1e8  # the longest that a job should keep Ctrl-C waiting
 HISTOGRAM_JOB_NS = 5e7
 STORED_POWER_NS = 3  # to store and compare one |R|^2
 STORING_SLOWDOWN = 1.5  # of a tile that stores every |R|^2
-FINE_PASSES = 5  # plain passes that cost as much as the three of fine_ties.py
+FINE_PAIR_NS = 3e5  # for fine_ties.py on one pair, besides the next
+FINE_PAIR_PASSES = 30  # times that the pair could be correlated by itself
 PAIRS_A_TRANSFORM = 12  # pairs that cost as much as transforming one code
 
 # Pairs of columns, which are the structure method's unit of work.
 STRUCTURE_WORTH_SHARING = 1e6
 STRUCTURE_JOB = 3e7
 STRUCTURE_MOST_JOBS = 512
+WORTH_TABULATING = 1e5  # of codes of one pattern at shift 0
 WORTH_A_FORMULA = 1e7  # fewer are compared, which takes nothing on trust
 FORMULA_SYMBOLS_AT_ONCE = 1 << 20
 
 # Shares, from 0 to 1.
 LEAST_DICTIONARY_SHARE = 0.6  # of sampled columns, for a structure to be worth looking for
 LEAST_REGULAR_SHARE = 0.5  # of codes, for a structure to be worth using
+LEAST_SHORT_SAVING = 0.15  # of the time, for 16-bit spectra to be worth their larger error
 CROWD_SHARE = 0.25  # of a job's pairs; more candidates than this are surely ties
 LARGEST_LINE_ERROR = 0.25  # of a random code's typical |R|; above it the candidates are too many
+LARGEST_SHORT_ERROR = 0.15  # the same, for 16-bit spectra
 LARGEST_SINGLE_ERROR = 0.01  # of the energy; above it single precision rules out too little
-LARGEST_HOPELESS_ERROR = 1e-3  # of the peak; below it a crowd is one of ties, and not of noise
+LARGEST_HOPELESS_ERROR = 1e-2  # of the peak; below it a crowd is one of ties, and not of noise
 # A row whose columns meet its own at most this many times N is close to a hopping pattern.
 FEW_MEETINGS = 6
 
@@ -73,6 +80,7 @@ LARGEST_TILE = 1 << 22  # over all sequences of a code
 # Values in the spectra of a set that goes by lines. Squares of its correlations fit a double.
 LARGEST_LINES = 1 << 25
 LARGEST_SMALL_SET = 1 << 20  # K^2 M N, and 64 for each root of the alphabet
+TINY_LINES = 1 << 10  # K^2 M N, below which even predicting the time would take too long
 MOST_LINE_CANDIDATES = 4096
 
 # Codes.
@@ -81,7 +89,7 @@ FEW_LONG_CODES = 64  # too few to make up for the many meetings of long codes
 MOST_IN_A_BLOCK = 512
 USUAL_IN_A_BLOCK = 32  # which a block keeps even if its jobs then last long
 LEAST_IN_A_BLOCK = 8
-BLOCK_MULTIPLE = 16  # the most that a kernel takes at once
+BLOCK_MULTIPLE = 8  # the lanes of a kernel
 MANY_CODES = 256  # from here on, four blocks a side are worth their transforms, and a trial too
 TRIAL_CODES = 8  # that show whether single precision will do
 FEW_CANDIDATES = 8  # pairs, which are always recomputed one by one
@@ -89,7 +97,9 @@ FEW_CANDIDATES = 8  # pairs, which are always recomputed one by one
 # Bytes of one block's spectra.
 CACHED_SPECTRA_BYTES = 1 << 23
 MOST_SPECTRA_BYTES = 1 << 28
+FINE_SPECTRA_BYTES = 1 << 24
 
+MOST_OVERLAPS = 1 << 24  # pairs of lead rows that are tabulated
 POWERS_AT_ONCE = 1 << 20  # values of |R|^2 that are held together
 
 
@@ -130,15 +140,18 @@ def butterflies(size: int) -> float:
     """The work of a transform, in points times levels. Infinite if the kernels lack a radix."""
     levels, rest = 1.0, size
     for prime in (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31):
+        if rest == 1:
+            break
         while rest % prime == 0:
             rest //= prime
             levels += math.log2(prime) if prime <= 5 else 2 + prime / 5
     return size * levels if rest == 1 else math.inf
 
 
-def tile_pair_ns(size: int, flock: int, *, is_double: bool, is_real: bool) -> float:
-    time = SLOWDOWN * (TILE_PRODUCT_NS * flock * size + TILE_BUTTERFLY_NS * butterflies(size))
-    if is_double:
+def tile_pair_ns(size: int, flock: int, precision: str, *, is_real: bool) -> float:
+    product_ns = SHORT_PRODUCT_NS if precision == "short" else TILE_PRODUCT_NS
+    time = SLOWDOWN * (product_ns * flock * size + TILE_BUTTERFLY_NS * butterflies(size))
+    if precision == "double":
         time *= 2
     if is_real:
         time /= 2

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import dataclasses
+import math
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -13,23 +13,28 @@ from qcss import _core
 from qcss._lazy import lazy_property
 from qcss._native import bit_peaks, transform_peaks
 from qcss._parallel import checkpoint
-from qcss.analysis.shifts import Shifts
+from qcss.analysis.shifts import ODD, Shifts
 from qcss.analysis.verify import costs, rounding
 from qcss.analysis.verify.blocks import Block, Pairs, all_pairs
 from qcss.analysis.verify.subject import Subject
 
-# Tiles of transforms in single or double precision; counting bits; or one pair at a time.
-Engine = Literal["single", "double", "bits", "pairs"]
+# Tiles of transforms with spectra in 16-bit integers, or in single or double precision; counting
+# bits; or one pair at a time.
+Engine = Literal["short", "single", "double", "bits", "pairs"]
 Floats = NDArray[np.float64]
 _MOST_BITS = 1 << 15  # chips in a code, for |R|^2 to fit the kernel's integers
 
 
 class Transform(NamedTuple):
-    """What the transform kernel needs to know. The type of `roots` sets its precision."""
+    """What the transform kernel needs to know. The arrays are in the transforms' precision."""
 
     size: int
+    precision: Engine
     roots: NDArray[Any]
-    is_real: bool
+    is_real: bool = False
+    left_twist: NDArray[Any] | None = None  # a factor for each chip
+    right_twist: NDArray[Any] | None = None
+    scale: float = 1.0  # of spectra that are rounded to integers
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,7 @@ class Estimator:
     flock: int
     q: int
     energy: float  # of the strongest code
-    is_real: bool
+    is_real: bool  # the correlations are
     engine: Engine = "single"
     unit: int = 1
 
@@ -49,7 +54,8 @@ class Estimator:
         """The quickest for the subject's arrays."""
         count, flock, _ = subject.shape
         arrays = subject.arrays
-        return cls(shifts, flock, arrays.q, arrays.energy, arrays.is_real).quickest(count)
+        is_real = arrays.is_real and not shifts.bin
+        return cls(shifts, flock, arrays.q, arrays.energy, is_real).quickest(count)
 
     def quickest(self, count: int) -> Estimator:
         """The same with the engine that suits so many codes."""
@@ -58,17 +64,45 @@ class Estimator:
             return self.using("pairs")
         if self.error > costs.LARGEST_SINGLE_ERROR * self.energy:
             return self.using("double")
-        if self.q in (2, 4) and self.energy <= _MOST_BITS:
-            return min(self, self.using("bits"), key=lambda each: each.pair_ns)
-        return self
+        usual, short = self._single_or_bits(), self.using("short")
+        saved_ns = usual.pair_ns - short.pair_ns
+        if self.q and count * count * saved_ns > costs.WORTH_SHORT_NS:
+            is_sharp = short.error < costs.LARGEST_SHORT_ERROR * math.sqrt(self.energy)
+            if is_sharp and saved_ns > costs.LEAST_SHORT_SAVING * usual.pair_ns:
+                return short
+        return usual
+
+    def _single_or_bits(self) -> Estimator:
+        single = self.using("single")
+        if self.q in (2, 4) and self.energy <= _MOST_BITS and not self.shifts.bin:
+            return min(single, self.using("bits"), key=lambda each: each.pair_ns)
+        return single
 
     def using(self, engine: Engine, unit: int = 1) -> Estimator:
-        return dataclasses.replace(self, engine=engine, unit=unit)
+        if (engine, unit) == (self.engine, self.unit):
+            return self
+        other = Estimator(self.shifts, self.flock, self.q, self.energy, self.is_real, engine, unit)
+        vars(other)["size"] = self.size  # which is the same, and takes a while to choose
+        return other
 
     @property
     def precise(self) -> Estimator:
         """The same in double precision."""
         return self if self.engine == "pairs" else self.using("double")
+
+    @property
+    def is_rough(self) -> bool:
+        return self.engine in ("short", "single")
+
+    @property
+    def sharper(self) -> Estimator:
+        """The next step up from a rough engine."""
+        return self._single_or_bits() if self.engine == "short" else self.precise
+
+    @property
+    def alphabet(self) -> int:
+        """That of the correlations' terms."""
+        return self.shifts.alphabet(self.q)
 
     @lazy_property
     def size(self) -> int:
@@ -84,24 +118,26 @@ class Estimator:
         """A bound on the error of |R|."""
         if self.engine == "bits":
             return 0.0
-        epsilon = rounding.SINGLE if self.engine == "single" else rounding.DOUBLE
-        return rounding.tile_error(self.shifts, self.flock, self.energy, epsilon, self.is_real)
+        epsilon = rounding.SINGLE if self.is_rough else rounding.DOUBLE
+        error = rounding.tile_error(self.shifts, self.flock, self.energy, epsilon, self.is_real)
+        if self.engine == "short":
+            error += rounding.short_error(self.shifts, self.flock, self.is_real)
+        return error
 
-    @property
+    @lazy_property
     def pair_ns(self) -> float:
         if self.engine == "bits":
             return costs.bits_pair_ns(self.shifts, self.flock, self.q)
         if self.engine == "pairs":
             return costs.lone_pair_ns(self.flock, self.shifts.n)
-        is_double = self.engine == "double"
-        return costs.tile_pair_ns(self.size, self.flock, is_double=is_double, is_real=self.is_real)
+        return costs.tile_pair_ns(self.size, self.flock, self.engine, is_real=self.is_real)
 
     def near(self, top: float) -> float:
         """The least estimate of |R|^2 that may belong to the peak, if `top` is the largest |R|."""
         return max(0.0, top - 2 * self.error) ** 2 * (1 - 1e-15)
 
     def are_all_equal_near(self, top: float) -> bool:
-        return rounding.are_all_equal_near(top, self.q, self.error)
+        return rounding.are_all_equal_near(top, self.alphabet, self.error)
 
     def roots(self) -> NDArray[np.complex128]:
         roots = _core.roots(max(self.q, 1))
@@ -109,18 +145,40 @@ class Estimator:
             return roots
         return roots[np.arange(self.q, dtype=np.int64) * self.unit % self.q]
 
+    def _transform(self) -> Transform:
+        shifts, dtype = self.shifts, np.complex128 if self.engine == "double" else np.complex64
+        left: NDArray[Any] | None = None
+        right: NDArray[Any] | None = None
+        if shifts.wrap == ODD and self.size == shifts.n:
+            # Odd correlation has the moduli of the periodic one of chips times exp(pi i t / N).
+            left = right = _core.roots(2 * shifts.n)[: shifts.n].astype(dtype)
+        if shifts.bin:
+            tone = shifts.tone(self.unit).astype(dtype)
+            left = tone if left is None else np.multiply(left, tone)
+        scale = 1.0
+        if self.engine == "short":
+            scale = float(np.float32(rounding.short_scale(self.flock, shifts.n, self.is_real)))
+        roots = self.roots().astype(dtype)
+        return Transform(self.size, self.engine, roots, self.is_real, left, right, scale)
+
     def pair_powers(self, left: Block, right: Block, pairs: Pairs) -> Floats:
         """|R|^2 in double precision for some pairs, as (pairs, shifts)."""
         roots = self.roots() if self.q else None
+        tone = self.shifts.tone(self.unit) if self.shifts.bin else None
         out = np.empty((pairs.size, self.shifts.size))
         for powers, i, j in zip(out, pairs.rows.tolist(), pairs.columns.tolist()):
             checkpoint()
-            operands = _core.Operand(left.data[i], roots), _core.Operand(right.data[j], roots)
-            aperiodic = _core.correlate(*operands)
+            if tone is None:
+                first = _core.Operand(left.data[i], roots)
+            else:
+                first = _core.Operand(
+                    tone * (left.data[i] if roots is None else roots[left.data[i]])
+                )
+            aperiodic = _core.correlate(first, _core.Operand(right.data[j], roots))
             assert aperiodic is not None, "the chips have been scaled, so nothing overflows"
             r = self.shifts.from_aperiodic(aperiodic)
             np.add(r.real**2, r.imag**2, out=powers)
-            if left.ids[i] == right.ids[j]:
+            if left.ids[i] == right.ids[j] and tone is None:
                 powers[self.shifts.behind] = 0
         return out
 
@@ -136,9 +194,7 @@ class Estimator:
             for i, j in zip(*all_pairs(left, right, with_autos=True)):
                 peaks[i, j] = self.pair_powers(left, right, Pairs(i[None], j[None])).max()
         else:
-            roots = self.roots().astype(np.complex128 if self.engine == "double" else np.complex64)
-            transform = Transform(self.size, roots, self.is_real)
-            transform_peaks.fill(left, right, self.shifts, transform, peaks, powers)
+            transform_peaks.fill(left, right, self.shifts, self._transform(), peaks, powers)
         if left.is_same(right):
             peaks[np.tri(len(peaks), k=-1, dtype=np.bool_)] = -1
         return peaks

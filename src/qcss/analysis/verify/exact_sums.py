@@ -20,7 +20,7 @@ _GUARD = 96  # bits that absorb every rounding in `scaled_modulus`
 
 
 class Terms(NamedTuple):
-    """The sum of weights[k] exp(2 pi i exponents[k] / q), with positive weights."""
+    """The sum of weights[k] exp(2 pi i exponents[k] / q). Weights are positive; exponents differ."""
 
     exponents: NDArray[np.int64]
     weights: NDArray[np.int64]
@@ -94,7 +94,9 @@ def _squared_modulus(terms: Terms) -> NDArray[np.int64]:
     weights = np.zeros(terms.q, np.int64)
     if terms.q <= _LARGEST_DENSE_SQUARE:
         np.add.at(weights, terms.exponents, terms.weights)
-        return np.correlate(np.concatenate([weights, weights[:-1]]), weights)
+        # Floats are quicker, and exact while the sums stay below 2^53.
+        factors = weights.astype(np.float64) if terms.weights.sum() < 1 << 26 else weights
+        return np.correlate(np.concatenate([factors, factors[:-1]]), factors).astype(np.int64)
     for exponent, weight in zip(terms.exponents, terms.weights):
         checkpoint()
         weights[(exponent - terms.exponents) % terms.q] += weight * terms.weights

@@ -126,7 +126,7 @@ class _DaskRunner(Runner):
 
 
 def check_executor(executor: object) -> None:
-    if executor is not None and not callable(getattr(executor, "submit", None)):
+    if not callable(getattr(executor, "submit", None)):
         raise TypeError(f"executor must be an Executor or a Dask client, not {executor!r}")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable
 
@@ -13,7 +14,6 @@ from qcss.analysis.verify import (
     by_structure,
     by_transform,
     costs,
-    rounding,
 )
 from qcss.analysis.verify.estimates import Estimator
 from qcss.analysis.verify.peak import Findings
@@ -35,23 +35,24 @@ def _by_structure_then_transform(task: Task) -> Findings:
 
 def _suits_lines(task: Task) -> bool:
     (count, flock, n), q = task.subject.shape, task.subject.q
-    if q is None or task.resources.executor is not None:
+    if q is None or task.resources.executor is not None or task.has_a_crowd:
         return False
-    if count * flock * n * (1 if q <= 2 else 2) > costs.LARGEST_LINES:
+    if not by_lines.suits(task.subject.shape, q, task.shifts):
         return False
-    error = rounding.line_error(task.shifts, flock, flock * n)
-    if error > costs.LARGEST_LINE_ERROR * math.sqrt(flock * n):
-        return False
-    lines_ns = costs.lines_ns(count, flock, n, is_real=q <= 2)
+    is_real = q <= 2 and not task.shifts.bin
+    lines_ns = costs.lines_ns(count, flock, n, is_real=is_real)
     # Only tiles can stop early or show their progress.
     if lines_ns > costs.LONG_WORK_NS and (task.limit < math.inf or task.resources.progress):
         return False
-    are_few = count <= costs.FEW_CODES * (2 if q <= 2 else 1)
+    are_few = count <= costs.FEW_CODES * (2 if is_real else 1)
     return are_few or n > costs.LONGEST_CACHED_TILE or lines_ns < costs.MOST_LINES_NS
 
 
 def _by_lines_or_tiles(task: Task) -> Findings:
-    return by_lines.run(task) if _suits_lines(task) else by_transform.run(task)
+    if _suits_lines(task):
+        with contextlib.suppress(by_lines.Crowded):
+            return by_lines.run(task)
+    return by_transform.run(task)
 
 
 RUN: dict[str, Callable[[Task], Findings]] = {
@@ -137,7 +138,7 @@ def choose(task: Task, asked: str) -> str:
         structure = subject.structure
         if structure and count - len(structure.irregular) >= costs.LEAST_REGULAR_SHARE * count:
             return "structure"
-    if _suits_lines(task):
+    if task.has_a_crowd or _suits_lines(task):
         return "dense"
     extra_ns = costs.histogram_pair_ns(shifts, flock, q) - _transform_pair_ns(subject, shifts)
     return "direct" if count * (count + 1) / 2 * extra_ns < costs.TRANSFORM_SETUP_NS else "dense"

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qcss._lazy import lazy_property
+from qcss import _core
 from qcss._native.root_sums import Judge
 from qcss.analysis.shifts import Shifts
 from qcss.analysis.verify.exact_sums import Terms, compare, rounded_modulus
@@ -17,45 +17,55 @@ from qcss.analysis.verify.exact_sums import Terms, compare, rounded_modulus
 Witness = tuple[int, int, int]
 
 
-def new_judge(roots: NDArray[np.complex128], shifts: Shifts) -> Judge:
-    """A kernel object that keeps the largest of the sums offered to it."""
-
-    def exceeds(a: Any, b: Any) -> bool:
-        first, second = (Terms(exponents, weights, len(roots)) for exponents, weights in (a, b))
-        return compare(first, second) > 0
-
-    return Judge(roots, shifts.period, exceeds)
+def _exceeds(a: Any, b: Any, q: int) -> bool:
+    (a_exponents, a_weights), (b_exponents, b_weights) = a, b
+    return compare(Terms(a_exponents, a_weights, q), Terms(b_exponents, b_weights, q)) > 0
 
 
-@dataclass(frozen=True, eq=False)
+def new_judge(
+    q: int, shifts: Shifts, roots: NDArray[np.complex128] | None = None, beaten: int = 0
+) -> Judge:
+    """A kernel object that keeps the largest of the correlations of phases offered to it.
+
+    `roots` are those of the shifts' alphabet, if the caller has them.
+    """
+    if roots is None:
+        roots = _core.roots(shifts.alphabet(q))
+    return Judge(roots, q, shifts, _exceeds, beaten)
+
+
+@dataclass(eq=False, slots=True)
 class Peak:
-    """A correlation that is not zero: an exact sum of roots of unity, or else its modulus."""
+    """A correlation that is not zero."""
 
     witness: Witness
-    value: Terms | float
+    modulus: float  # correctly rounded, so that equal peaks give equal floats
+    bin: int = 0
+    terms: Terms | None = None  # the exact sum, where the modulus may not tell peaks apart
 
     @classmethod
-    def of(cls, judge: Judge, q: int, times: int = 1) -> Peak | None:
+    def of(cls, judge: Judge, times: int = 1) -> Peak | None:
         """The judge's largest sum, times a whole number."""
         verdict = judge.verdict()
         if verdict is None:
             return None
-        exponents, weights, witness = verdict
-        return cls(witness, Terms(exponents, weights * times, q))
+        exponents, weights, witness, doppler_bin = verdict
+        terms = Terms(exponents, weights if times == 1 else weights * times, judge.q)
+        return cls(witness, rounded_modulus(terms), doppler_bin, terms)
 
-    @lazy_property
-    def modulus(self) -> float:
-        """Correctly rounded, so that equal peaks give equal floats."""
-        return rounded_modulus(self.value) if isinstance(self.value, Terms) else self.value
+    @property
+    def rank(self) -> tuple[int, Witness, bool]:
+        """Of equal peaks, the one with the least rank is reported."""
+        return abs(self.bin), self.witness, self.bin < 0
 
 
 def _order(a: Peak, b: Peak) -> int:
     if a.modulus != b.modulus:
         return 1 if a.modulus > b.modulus else -1
-    by_witness = 1 if a.witness < b.witness else -1
-    if isinstance(a.value, Terms) and isinstance(b.value, Terms):
-        return compare(a.value, b.value) or by_witness
-    return by_witness
+    by_rank = 1 if a.rank < b.rank else -1
+    if a.terms and b.terms:
+        return compare(a.terms, b.terms) or by_rank
+    return by_rank
 
 
 def highest(peaks: Iterable[Peak | None]) -> Peak | None:
@@ -80,11 +90,10 @@ class Findings(NamedTuple):
 
     @property
     def peak(self) -> Peak | None:
-        return highest((self.auto, self.cross))
+        return highest((self.auto, self.cross)) if self.cross else self.auto
 
     def exceed(self, limit: float) -> bool:
-        # Without a limit, no modulus needs to be worked out.
-        return limit < np.inf and max(modulus_of(self.auto), modulus_of(self.cross)) > limit
+        return max(modulus_of(self.auto), modulus_of(self.cross)) > limit
 
     def merged(self, other: Findings) -> Findings:
         return Findings(
@@ -92,3 +101,6 @@ class Findings(NamedTuple):
             cross=highest((self.cross, other.cross)),
             complete=self.complete and other.complete,
         )
+
+
+NOTHING = Findings()

@@ -15,6 +15,7 @@ from qcss._parallel import map_spans
 from qcss.analysis.verify import by_structure, costs
 from qcss.analysis.verify.blocks import Block, Grid, all_pairs
 from qcss.analysis.verify.estimates import Estimator, Floats
+from qcss.analysis.verify.meeting_terms import meeting_terms
 from qcss.analysis.verify.rounding import WHOLE_ALPHABETS
 from qcss.analysis.verify.task import Task
 from qcss.sets.structure import Structure
@@ -72,12 +73,14 @@ def _fill_by_structure(task: Task, structure: Structure, out: Profiles) -> None:
     count, n = structure.columns.shape
     work = count * count * n + (0 if out.by_pair is None else out.by_pair.size)
 
+    terms = meeting_terms(structure, task.shifts)
+
     def of_part(part: slice) -> Floats:
         by_shift = np.zeros(task.shifts.size)
         meeting_peaks.add_peaks(
             structure.columns,
             structure,
-            task.shifts,
+            terms,
             rights=part,
             by_pair=out.by_pair,
             by_shift=by_shift,

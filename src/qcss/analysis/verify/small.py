@@ -12,9 +12,9 @@ from qcss.sets.stored import PhaseArray
 
 
 def fields_of(codes: Selection, shifts: Shifts) -> dict[str, Any] | None:
-    """The fields of the report, or None if the set has to take the usual way."""
+    """The fields of the report, or None if the set has to take the usual way. May raise Crowded."""
     source, numbers = codes
-    if not isinstance(source, PhaseArray):
+    if type(source) is not PhaseArray:
         return None
     q, (_, flock, n) = source.q, source.values.shape
     count = len(numbers)
@@ -22,9 +22,7 @@ def fields_of(codes: Selection, shifts: Shifts) -> dict[str, Any] | None:
         return None
     if count > 1 and methods.may_have_a_useful_structure(codes):
         return None
-    findings = by_lines.findings_of(source.phases_to_read(numbers), q, shifts, workers=1)
-    if findings is None:
-        return None
+    findings = by_lines.findings_of(source.phases_to_read(numbers), q, shifts, 1)
     bound = bound_for(count, flock, n, periodic=bool(shifts.wrap)) if shifts.is_whole else None
     fields = summary.in_own_units((count, flock, n), shifts, findings, bound, tolerance=0.0)
     fields.update(

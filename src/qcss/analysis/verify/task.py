@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcss.analysis.shifts import Shifts
+from qcss.analysis.verify.peak import NOTHING, Findings
 from qcss.analysis.verify.subject import Subject
 
 
@@ -27,3 +28,7 @@ class Task(NamedTuple):
     resources: Resources
     # If given, only pairs with one of these codes count.
     focus: NDArray[np.int64] | None = None
+    # Peaks from Doppler bins nearer to 0. A method may leave out whatever does not exceed them.
+    to_beat: Findings = NOTHING
+    # Whether by_lines.py has been tried already, and met too many ties.
+    has_a_crowd: bool = False

@@ -1,8 +1,8 @@
 """From a shortlist to the exact peak of a pair of blocks.
 
-Many candidates are nearly always ties. Two algebraic integers are equal when all their conjugates
-differ by less than 1, so a few more passes in floating point prove a whole crowd equal at once.
-Where there are many conjugates, fine_ties.py shows instead that the crowd rounds to one float.
+Many candidates are nearly always ties. fine_ties.py shows that such a crowd rounds to one float.
+Zeros, and crowds for which that fails, are proved here: two algebraic integers are equal when all
+their conjugates differ by less than 1, which a few more passes in floating point can show.
 """
 
 from __future__ import annotations
@@ -16,26 +16,15 @@ from numpy.typing import NDArray
 
 from qcss._native import histograms
 from qcss._parallel import spans
-from qcss.analysis.verify import costs
+from qcss.analysis.verify import costs, fine_ties
 from qcss.analysis.verify.blocks import Block, Pairs, all_pairs
 from qcss.analysis.verify.candidates import Shortlist, shortlists
 from qcss.analysis.verify.estimates import Estimator, Floats
-from qcss.analysis.verify.exact_sums import Terms, sure_modulus
-from qcss.analysis.verify.fine_ties import FineTies
 from qcss.analysis.verify.peak import Peak, highest, new_judge
-from qcss.analysis.verify.rounding import WHOLE_ALPHABETS
 
 Marks = NDArray[np.bool_]
 # The |R|^2 of some pairs, as (pairs, shifts), with every phase multiplied by a unit.
 Powers = Callable[[int], Floats]
-
-
-class _Tile(NamedTuple):
-    """Parts of the two blocks, and the pairs between them, in the order of the list at hand."""
-
-    left: Block
-    right: Block
-    pairs: Pairs
 
 
 class _Place(NamedTuple):
@@ -54,12 +43,12 @@ class _Decider:
 
     def __init__(self, estimator: Estimator, left: Block, right: Block) -> None:
         self.estimator, self.left, self.right = estimator.precise, left, right
-        self.shifts, self.q = estimator.shifts, estimator.q
-        self.judge = new_judge(estimator.roots(), self.shifts)
-        self.inexact: list[Peak] = []
+        self.shifts, self.q = estimator.shifts, estimator.alphabet
+        self.judge = new_judge(estimator.q or 1, self.shifts) if self.q else None
+        self.others: list[Peak] = []  # that the judge has not seen
 
     def peak(self) -> Peak | None:
-        return Peak.of(self.judge, self.q) if self.q else highest(self.inexact)
+        return highest([Peak.of(self.judge) if self.judge else None, *self.others])
 
     def _lead(self, pairs: Pairs, wanted: Marks) -> tuple[_Place, tuple[int, int, int]]:
         """The candidate that comes first as a witness, and that witness."""
@@ -81,29 +70,18 @@ class _Decider:
             tied &= (values > values[lead] - 0.5) & (values < values[lead] + 0.5)
         return tied
 
-    def _finely_tied(
-        self, wanted: Marks, lead: _Place, top: float, tile: _Tile, pair_ns: float
-    ) -> Marks | None:
-        """None if this way would be slower than the others, or would not settle the rounding."""
-        has_few_conjugates = len(_units(self.q)) <= costs.FINE_PASSES
-        passes_ns = costs.FINE_PASSES * len(wanted) * pair_ns
-        if has_few_conjugates or self._one_by_one_ns(wanted) < passes_ns:
-            return None
-        fine = FineTies(self.estimator, top)
-        if not fine.is_fine_enough:
-            return None
-        judge = new_judge(self.estimator.roots(), self.shifts)
-        only_lead = np.zeros((1, self.shifts.size), np.uint8)
-        only_lead[0, lead.shift_index] = 1
-        table = tile.pairs.take([lead.pair]).table(tile.left, tile.right)
-        histograms.judge_pairs(
-            judge, tile.left.data, tile.right.data, table, self.shifts, only_lead
+    def _settle_crowded_pairs(self, pairs: Pairs, values: Floats, wanted: Marks) -> None:
+        """Unmark the pairs that have so many ties of their own that fine_ties.py is quicker."""
+        fine_ns = (
+            costs.FINE_PAIR_NS + costs.FINE_PAIR_PASSES * self.estimator.using("pairs").pair_ns
         )
-        peak = Peak.of(judge, self.q)
-        assert peak is not None and isinstance(peak.value, Terms)
-        if sure_modulus(peak.value, fine.spread) is None:
-            return None
-        return fine.tied(*tile, wanted, lead)
+        value_ns = costs.histogram_value_ns(self.estimator.flock, self.shifts.n, self.q)
+        for pair in np.flatnonzero(wanted.sum(axis=1) * value_ns > fine_ns):
+            fine = fine_ties.suited_to(self.estimator, math.sqrt(values[pair].max()))
+            left, right = self.left.one(pairs.rows[pair]), self.right.one(pairs.columns[pair])
+            if fine and (peak := fine.peak_of_pair(left, right)):
+                self.others.append(peak)
+                wanted[pair] = False
 
     def _one_by_one_ns(self, wanted: Marks) -> float:
         value_ns = costs.histogram_value_ns(self.estimator.flock, self.shifts.n, self.q)
@@ -116,36 +94,33 @@ class _Decider:
         is_precise_enough = self.estimator.error * (top + 1) < 0.05
         return is_precise_enough and len(_units(self.q)) * len(wanted) * pair_ns < one_by_one_ns
 
-    def _settle(
-        self, pairs: Pairs, powers: Powers, pair_ns: float, tile: _Tile | None = None
-    ) -> None:
+    def _settle(self, pairs: Pairs, powers: Powers, pair_ns: float) -> None:
         values, table = powers(1), pairs.table(self.left, self.right)
         is_auto = table[:, 2] == table[:, 3]
-        # A code's own correlation is the same at -tau as at tau, and shift 0 does not count.
-        values[is_auto, : self.shifts.behind + 1] = -1
-        if self.shifts.wrap:
-            values[is_auto, self.shifts.behind + self.shifts.n // 2 + 1 :] = -1
+        if is_auto.any():
+            # Only chips of unequal moduli can correlate with themselves at shift 0 in another bin.
+            are_own = self.shifts.are_own(with_0=bool(self.shifts.bin) and not self.q)
+            values[is_auto[:, None] & ~are_own] = -1
         largest = values.max()
         if largest < 0:
             return
         top = math.sqrt(largest)
         wanted = values >= self.estimator.near(top)
         lead, witness = self._lead(pairs, wanted)
-        if not self.q:
-            self.inexact.append(Peak(witness, top))
+        if self.judge is None:
+            self.others.append(Peak(witness, top, self.shifts.bin))
             return
         if self.estimator.are_all_equal_near(top):
             wanted[...] = False
-        elif tile and (tied := self._finely_tied(wanted, lead, top, tile, pair_ns)) is not None:
-            wanted &= ~tied
+            wanted[lead] = True
         elif self._is_worth_proving_together(wanted, top, pair_ns):
             wanted &= ~self._tied(wanted, lead, powers)
-        wanted[lead] = True
+            wanted[lead] = True
+        else:
+            self._settle_crowded_pairs(pairs, values, wanted)
         live = wanted.any(axis=1)
         marks = wanted[live].view(np.uint8)
-        histograms.judge_pairs(
-            self.judge, self.left.data, self.right.data, table[live], self.shifts, marks
-        )
+        histograms.judge_pairs(self.judge, self.left.data, self.right.data, table[live], marks)
 
     def settle_pairs(self, pairs: Pairs) -> None:
         for part in spans(pairs.size, costs.POWERS_AT_ONCE // self.shifts.size):
@@ -168,12 +143,12 @@ class _Decider:
         if pairs.size:
             in_blocks = Pairs(pairs.rows + rows.start, pairs.columns + columns.start)
             pair_ns = costs.STORING_SLOWDOWN * self.estimator.pair_ns + costs.STORED_POWER_NS * size
-            self._settle(in_blocks, powers, pair_ns, _Tile(left, right, pairs))
+            self._settle(in_blocks, powers, pair_ns)
 
 
 def _are_all_zero(estimator: Estimator, left: Block, right: Block, top: float) -> bool:
     """Whether every cross-correlation is below 1 in all its conjugates, and so is zero."""
-    q, shifts = estimator.q, estimator.shifts
+    q, shifts = estimator.alphabet, estimator.shifts
     if not q or top > estimator.error or top + estimator.error >= 1:
         return False
     units = _units(q)
@@ -189,12 +164,15 @@ def _are_all_zero(estimator: Estimator, left: Block, right: Block, top: float) -
     return True
 
 
-def _is_worth_a_closer_look(estimator: Estimator, top: float) -> bool:
-    """Double precision pays unless it would only confirm a crowd of ties that are not zeros."""
-    if estimator.engine != "single":
-        return False
-    may_settle = estimator.q in (0, *WHOLE_ALPHABETS) or top <= estimator.error
-    return may_settle or estimator.error > costs.LARGEST_HOPELESS_ERROR * top
+def likely_ns(estimator: Estimator, shortlist: Shortlist) -> float:
+    """Roughly how long `decide` will take."""
+    if shortlist.pairs is None:
+        return math.inf
+    pair_ns = costs.lone_pair_ns(estimator.flock, estimator.shifts.n)
+    if shortlist.top <= estimator.error and not estimator.are_all_equal_near(shortlist.top):
+        # Every shift may be a zero that has to be proved.
+        pair_ns += costs.histogram_pair_ns(estimator.shifts, estimator.flock, estimator.alphabet)
+    return shortlist.pairs.size * pair_ns
 
 
 def decide(estimator: Estimator, left: Block, right: Block, shortlist: Shortlist) -> Peak | None:
@@ -205,9 +183,12 @@ def decide(estimator: Estimator, left: Block, right: Block, shortlist: Shortlist
         return decider.peak()
     if _are_all_zero(estimator, left, right, shortlist.top):
         return None
-    if _is_worth_a_closer_look(estimator, shortlist.top):
-        closer = shortlists(estimator.precise, left, right).cross
-        return None if closer is None else decide(estimator.precise, left, right, closer)
+    fine = fine_ties.suited_to(estimator, shortlist.top)
+    if fine and (peak := fine.cross_peak(left, right)):
+        return peak
+    if estimator.is_rough:
+        closer = shortlists(estimator.sharper, left, right).cross
+        return None if closer is None else decide(estimator.sharper, left, right, closer)
     side = math.isqrt(costs.POWERS_AT_ONCE // estimator.shifts.size) // 4 * 4
     if estimator.engine == "pairs" or side == 0:
         decider.settle_pairs(all_pairs(left, right, with_autos=False))

@@ -22,8 +22,8 @@ from numpy.typing import NDArray
 from qcss._fields import Field
 from qcss._lazy import lazy_property, without_cached
 from qcss._numbers import is_prime_power
-from qcss._validate import unsigned_type
-from qcss.rectangles.rows import Guarantee, Integers, Rows, require
+from qcss._validate import Integers, unsigned_type
+from qcss.rectangles.rows import Guarantee, Rows, require
 
 ZERO = -1  # as a logarithm
 
