@@ -34,6 +34,16 @@ def golay_ccc(flock_bits, length_bits, q):
     return (sum(pairs >> bit & 1 for bit in range(length_bits)) * (q // 2) + t) % q
 
 
+def gold_codes(degree):
+    """The 2^degree + 1 codes as rows of bits, from an m-sequence and its decimation by 3."""
+    n, bits = 2**degree - 1, [1] + [0] * (degree - 1)
+    while len(bits) < n:
+        bits.append(bits[-degree] ^ bits[-{5: 2, 7: 1}[degree]])
+    u = np.array(bits)
+    v = u[3 * np.arange(n) % n]
+    return np.array([u, v, *(u ^ np.roll(v, k) for k in range(n))])
+
+
 def moduli_at(shifts, a, b):
     """|R| of two arrays of chips by the definition, at all shifts of one kind and Doppler bin."""
     tone = np.exp(2j * np.pi * shifts.bin * np.arange(shifts.n) / shifts.n)

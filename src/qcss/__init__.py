@@ -12,12 +12,13 @@ from qcss._version import __version__ as __version__
 
 _MODULES = {
     "_assumptions": "AssumptionWarning",
-    "_bounds": "levenshtein_bound liu_bound optimality_factor welch_bound",
+    "_bounds": "ambiguity_bound levenshtein_bound liu_bound optimality_factor welch_bound",
     "_info": "build_info get_include",
     "_validate": "TooLargeError",
-    "analysis.correlation": "correlation correlation_counts lags",
+    "analysis.correlation": "ambiguity correlation correlation_counts lags",
     "analysis.papr": "papr",
     "analysis.report": "Report",
+    "analysis.statistics": "Statistics statistics",
     "analysis.verify": "verify",
     "io.files": "load load_rectangle save",
     "rectangles.checks": "Clash find_clash is_florentine is_latin is_tuscan is_vatican",
@@ -29,6 +30,7 @@ _MODULES = {
         "doppler_qcss florentine_qcss hadamard_qcss hopping_qcss prime_power_qcss simplex_qcss "
         "truncated_qcss zhou_qcss"
     ),
+    "sets.golay": "golay_ccc",
     "sets.hopping": "hopping_rows",
     "sets.peak_power": "AlphabetWarning",
     "sets.sequence_set": "Code SequenceSet",

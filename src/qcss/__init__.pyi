@@ -2,13 +2,20 @@ from qcss import plot as plot
 from qcss import reference as reference
 from qcss import testing as testing
 from qcss._assumptions import AssumptionWarning
-from qcss._bounds import levenshtein_bound, liu_bound, optimality_factor, welch_bound
+from qcss._bounds import (
+    ambiguity_bound,
+    levenshtein_bound,
+    liu_bound,
+    optimality_factor,
+    welch_bound,
+)
 from qcss._info import build_info, get_include
 from qcss._validate import TooLargeError
 from qcss._version import __version__ as __version__
-from qcss.analysis.correlation import correlation, correlation_counts, lags
+from qcss.analysis.correlation import ambiguity, correlation, correlation_counts, lags
 from qcss.analysis.papr import papr
 from qcss.analysis.report import Report
+from qcss.analysis.statistics import Statistics, statistics
 from qcss.analysis.verify import verify
 from qcss.io.files import load, load_rectangle, save
 from qcss.rectangles.checks import Clash, find_clash, is_florentine, is_latin, is_tuscan, is_vatican
@@ -26,6 +33,7 @@ from qcss.sets.families import (
     truncated_qcss,
     zhou_qcss,
 )
+from qcss.sets.golay import golay_ccc
 from qcss.sets.hopping import hopping_rows
 from qcss.sets.peak_power import AlphabetWarning
 from qcss.sets.sequence_set import Code, SequenceSet
@@ -41,7 +49,10 @@ __all__ = [
     "Report",
     "SearchResult",
     "SequenceSet",
+    "Statistics",
     "TooLargeError",
+    "ambiguity",
+    "ambiguity_bound",
     "build_info",
     "correlation",
     "correlation_counts",
@@ -52,6 +63,7 @@ __all__ = [
     "florentine_rectangle",
     "florentine_rows",
     "get_include",
+    "golay_ccc",
     "hadamard_qcss",
     "hopping_qcss",
     "hopping_rows",
@@ -70,6 +82,7 @@ __all__ = [
     "save",
     "search_rectangle",
     "simplex_qcss",
+    "statistics",
     "truncated_qcss",
     "verify",
     "welch_bound",

@@ -120,6 +120,70 @@ def bound_for(K: int, M: int, N: int, *, periodic: bool = False) -> float:
     return _liu(K, M, N) if liu_applies(K, M, N) and not periodic else _welch(K, M, N, periodic)
 
 
+def ambiguity_bound(
+    K: int, M: int, N: int, zone: int | None = None, doppler: int = 1, periodic: bool = False
+) -> float:
+    """Compute a lower bound on the peak of the ambiguity function of codes with chips of modulus 1.
+
+    Parameters
+    ----------
+    K, M, N : int
+        The number of codes, of sequences in a code, and of chips in a sequence.
+    zone : int, optional
+        The delays that count are |tau| < zone. By default, all of them.
+    doppler : int, default 1
+        The Doppler bins that count are |f| < doppler, up to N.
+    periodic : bool, default False
+        Bound the periodic ambiguity function in place of the aperiodic one.
+
+    Returns
+    -------
+    float
+        The bound, which is 0 if the zones leave room for a perfect set.
+
+    Raises
+    ------
+    ValueError
+        If a size is below 1, or `doppler` is above N.
+
+    Notes
+    -----
+    With Zx = zone and Zy = doppler it is (M N / sqrt(Zy)) sqrt((K Zx Zy / d - 1) / (K Zx - 1)),
+    where d is M N if periodic and else M (N + Zx - 1). For all aperiodic delays it is at least
+    `liu_bound` for K Zy codes.
+
+    Examples
+    --------
+    >>> round(qcss.ambiguity_bound(48, 14, 14, doppler=3), 4)
+    11.1981
+    """
+    K, M, N = _shape(K, M, N)
+    delays = N if zone is None else min(N, check.integer("zone", zone, 1))
+    bins, periodic = check.integer("doppler", doppler, 1, N), check.flag("periodic", periodic)
+    excess = _excess_of_copies(K * delays * bins, M, N, delays, periodic)
+    bound = M * N * math.sqrt(excess / (bins * (K * delays - 1))) if excess else 0.0
+    if delays == N and not periodic and liu_applies(K * bins, M, N):
+        return max(bound, _liu(K * bins, M, N))
+    return bound
+
+
+def _excess_of_copies(copies: int, M: int, N: int, delays: int, periodic: bool) -> float:
+    """How many times over the codes' delayed and modulated copies fill their space, less one."""
+    dimension = M * (N if periodic else N + delays - 1)
+    return max(0, copies - dimension) / dimension
+
+
+def tapered_ambiguity_bound(
+    shape: tuple[int, int, int], zone: int | None, doppler: int, periodic: bool
+) -> float:
+    """As `ambiguity_bound`, for codes of energy M N whose chips differ in modulus."""
+    K, M, N = shape
+    delays = N if zone is None else min(N, zone)
+    copies = K * delays * doppler
+    excess = _excess_of_copies(copies, M, N, delays, periodic)
+    return M * N * math.sqrt(excess / (copies - 1)) if excess else 0.0
+
+
 def optimality_factor(K: int, M: int, N: int, delta: float) -> float | None:
     """rho: delta over Liu's bound where that applies, else over Welch's; None if it is zero.
 

@@ -21,6 +21,7 @@ from qcss._native.transforms cimport (
     qcss_codes,
     qcss_dense,
     qcss_make_plan,
+    qcss_mirror_roots,
     qcss_plan,
     qcss_smooth_size,
 )
@@ -155,7 +156,7 @@ def roots(int64_t q):
     table = empty(q, COMPLEX)
     cdef double* parts = <double*>address(table)
     with nogil:
-        kernels.fill_roots(q, parts)
+        qcss_mirror_roots(q, parts)
     return table
 
 

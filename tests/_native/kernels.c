@@ -157,6 +157,11 @@ int main(void) {
             if (q <= 4) check_bits(flock, n, q);
         }
     }
+    for (int q = 1; q <= 256; q++) {
+        qcss_fill_roots(q, roots);
+        qcss_mirror_roots(q, work);
+        expect(memcmp(roots, work, 2 * q * sizeof(double)), 0, 0);
+    }
     printf("%s: %d checks, %d failures\n", qcss_use_avx2() ? "avx2" : "baseline", checks, failures);
     return failures != 0;
 }

@@ -4,6 +4,7 @@ import numpy as np
 
 from libc.math cimport fma, sqrt
 from libc.stdint cimport int64_t
+from libc.stdlib cimport free, malloc
 
 from qcss._native.common cimport address
 
@@ -13,8 +14,8 @@ ctypedef struct Real:
 ctypedef struct Complex:
     Real re, im
 
-cdef Real TWO_PI, ZERO
-cdef Complex ONE
+cdef Real TWO_PI
+cdef Complex ZERO, ONE
 TWO_PI.high, TWO_PI.low = 6.283185307179586, 2.4492935982947064e-16
 ONE.re.high = 1  # like all variables of a module, these start as zeros
 
@@ -89,37 +90,55 @@ def roots(int64_t q):
     return table[0], table[1]
 
 
+cdef inline Complex plus_scaled(Complex total, Complex z, double factor) noexcept nogil:
+    total.re, total.im = add(total.re, scaled(z.re, factor)), add(total.im, scaled(z.im, factor))
+    return total
+
+
+cdef Complex sum_of_roots(
+    const int64_t* exponents, const int64_t* weights, int64_t count, int64_t q, int bits,
+    Complex* table,
+) noexcept nogil:
+    # A root is a coarse one times one of 2^bits fine ones. Each coarse one multiplies just once,
+    # by Horner's rule. `table` has room for the fine roots and a sum for each coarse one.
+    cdef int64_t k, fine = 1 << bits, coarse = (q >> bits) + 1
+    cdef Complex* sums = table + fine
+    cdef Complex* own
+    cdef Complex root = first_root(q), step = ONE, total = ZERO
+    for k in range(fine):
+        table[k], step = step, product(step, root)
+    for k in range(coarse):
+        sums[k] = total
+    for k in range(count):
+        own = sums + (exponents[k] >> bits)
+        own[0] = plus_scaled(own[0], table[exponents[k] & (fine - 1)], <double>weights[k])
+    for k in range(coarse - 1, -1, -1):
+        total = plus_scaled(product(total, step), sums[k], 1)
+    return total
+
+
 def modulus(exponent_array, weight_array, int64_t q):
     """|sum of weights[k] exp(2 pi i exponents[k] / q)| as (high, low, a bound on the error)."""
     if not exponent_array.itemsize == weight_array.itemsize == 8:
         raise TypeError("exponents and weights must be 64-bit integers")
     cdef const int64_t* exponents = <const int64_t*>address(exponent_array)
     cdef const int64_t* weights = <const int64_t*>address(weight_array)
-    cdef int64_t count = len(exponent_array)
-    cdef Complex squares[64]
-    cdef Complex z = ONE
-    cdef Real re = ZERO, im = ZERO
-    cdef int64_t k, bit = 0, gap, reached = 0, total = 0
-    squares[0] = first_root(q)
-    while q >> bit > 1:
-        squares[bit + 1] = product(squares[bit], squares[bit])
-        bit += 1
+    cdef int64_t k, count = len(exponent_array), total = 0
+    cdef int bits = 0
+    cdef Complex z
+    while q >> (2 * bits) > 1:
+        bits += 1
+    cdef Complex* table = <Complex*>malloc(((1 << bits) + (q >> bits) + 1) * sizeof(Complex))
+    if table == NULL:
+        raise MemoryError(f"no memory for a sum of roots in an alphabet of {q}")
     with nogil:
-        # Walk round the circle from each root to the next, and start again where it goes back.
+        z = sum_of_roots(exponents, weights, count, q, bits, table)
         for k in range(count):
-            if exponents[k] < reached:
-                z, reached = ONE, 0
-            gap, bit, reached = exponents[k] - reached, 0, exponents[k]
-            while gap >> bit:
-                if gap >> bit & 1:
-                    z = product(z, squares[bit])
-                bit += 1
-            re = add(re, scaled(z.re, <double>weights[k]))
-            im = add(im, scaled(z.im, <double>weights[k]))
             total += weights[k]
+    free(table)
     # The second half covers the additions, which are at most q.
     cdef double error = 2 * total * root_error(q)
-    cdef Real square = add(times(re, re), times(im, im))
+    cdef Real square = add(times(z.re, z.re), times(z.im, z.im))
     cdef double high = sqrt(square.high)
     if high == 0:
         return 0.0, 0.0, error

@@ -147,6 +147,10 @@ cdef class Spectra:
     def __dealloc__(self):
         free(self.memory)
 
+    def move_to(self, shifts):
+        """Go from one Doppler bin other than 0 to another. The first K M spectra stay valid."""
+        self.shifts = shifts_from(shifts)
+
     def transform(self, int64_t start, int64_t stop):
         """Transform a range of the sequences."""
         cdef int64_t s, given = self.count * self.codes.flock, spent = 0

@@ -31,7 +31,7 @@ ctypedef struct Meetings:
     # Two patterns, and a shift at which their columns meet: at these places t of the left one.
     int64_t left, right, tau, count
     const int32_t* places
-    bint are_single  # as in Tables
+    int64_t gap  # if there are two meetings, how close their phases can come; 0 if not known
 
 ctypedef struct Tables:
     # Where each column of the dictionary stands in one pattern, as linked lists of places.

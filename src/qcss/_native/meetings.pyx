@@ -6,6 +6,7 @@ unity. The sums offered here leave out the factor M. sets/structure.py explains 
 
 import numpy as np
 
+from libc.math cimport M_PI, cos
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memset
 
@@ -30,16 +31,45 @@ from qcss._native.meeting_tables cimport (
 from qcss._native.root_sums cimport Judge, add_term
 from qcss._native.shifts cimport Shifts, is_own_shift
 
+cdef enum:
+    FEW_CODES = 2  # of a pattern, which are quicker to try than to solve for
+
 
 cdef inline bint could_win(
-    Judge judge, const Codes* codes, const Meetings* meetings, int64_t i, int64_t j, int64_t tau
+    Judge judge, const Meetings* meetings, int64_t i, int64_t j, int64_t tau
 ) noexcept nogil:
     cdef int64_t key[4]
-    if meetings.count == 2 and codes.least_gap and meetings.are_single:
-        # One of the two is wrapped, so they can at most equal such a best.
-        if judge.is_two_roots_apart(codes.least_gap):
-            return judge.precedes(i, j, tau, key)
+    if meetings.count == 2 and meetings.gap and judge.is_two_roots_apart(meetings.gap):
+        return judge.precedes(i, j, tau, key)
     return judge.could_win(meetings.count, i, j, tau)
+
+
+ctypedef struct Approach:
+    # How close the phases of two meetings can come, and how many codes on they first do.
+    int64_t gap, codes
+
+
+cdef Approach closest_approach(
+    const Codes* codes, const Meetings* meetings, int64_t a, int64_t b
+) noexcept nogil:
+    # From code b to the next, the difference of the two phases grows by a fixed step.
+    cdef int64_t t = meetings.places[0], u = meetings.places[1], tau = meetings.tau, q = codes.q
+    cdef int64_t row_a = lead_row(codes, a), row_b = lead_row(codes, b)
+    cdef int64_t stride = lead_row(codes, b + 1) - row_b
+    cdef int64_t start = phase(codes, row_a, row_b, t, tau) - phase(codes, row_a, row_b, u, tau) + q
+    cdef int64_t step = (stride * (u - t) % codes.cycle * (q // codes.cycle) + q) % q
+    # Euclid's algorithm, which ends with step times inverse = divisor modulo q.
+    cdef int64_t divisor = q, rest = step, inverse = 0, other = 1, quotient
+    while rest:
+        quotient = divisor // rest
+        divisor, rest = rest, divisor - quotient * rest
+        inverse, other = other, inverse - quotient * other
+    cdef int64_t period = q // divisor, below = start % divisor
+    cdef int64_t down = (-(start // divisor) * inverse % period + period) % period
+    cdef int64_t up = (down - inverse % period + period) % period
+    if 2 * below == divisor:
+        return Approach(below, min(down, up))
+    return Approach(below, down) if 2 * below < divisor else Approach(divisor - below, up)
 
 
 cdef inline double least_to_matter(Judge judge, int64_t count) noexcept nogil:
@@ -76,6 +106,17 @@ cdef int judge_cross(Judge judge, const Codes* codes, const Meetings* meetings) 
     cdef bint are_alike = (
         codes.goes_by_difference or meetings.count == 1 or (meetings.tau == 0 and not codes.leads)
     )
+    cdef Approach closest
+    if is_own:
+        low = first + 1
+    if meetings.count == 2 and codes.goes_by_difference and high - low > FEW_CODES:
+        if not could_win(judge, meetings, first, low, meetings.tau):
+            return 0
+        closest = closest_approach(codes, meetings, first, low)
+        if closest.codes < high - low:
+            return judge_codes(judge, codes, meetings, first, low + closest.codes)
+        if 2 * cos(M_PI * closest.gap / codes.q) < least_to_matter(judge, 2):
+            return 0
     for a in range(first, codes.stops[meetings.left]):
         if is_own:
             low = a + 1
@@ -90,9 +131,7 @@ cdef int judge_cross(Judge judge, const Codes* codes, const Meetings* meetings) 
                 known = own_modulus(codes, lead_row(codes, a), lead_row(codes, b))
                 if known == 0 or 0 < known < least_to_matter(judge, meetings.count):
                     continue
-            if not could_win(
-                judge, codes, meetings, code_at(codes, a), code_at(codes, b), meetings.tau
-            ):
+            if not could_win(judge, meetings, code_at(codes, a), code_at(codes, b), meetings.tau):
                 if b == low:
                     return 0
                 break
@@ -104,7 +143,7 @@ cdef int judge_auto(Judge judge, const Codes* codes, const Meetings* meetings) e
     cdef int64_t a, i
     for a in range(codes.starts[meetings.left], codes.stops[meetings.left]):
         i = code_at(codes, a)
-        if not could_win(judge, codes, meetings, i, i, meetings.tau):
+        if not could_win(judge, meetings, i, i, meetings.tau):
             break
         judge_codes(judge, codes, meetings, a, a)
         if codes.goes_by_difference:
@@ -170,18 +209,19 @@ cdef int judge_two_patterns(
     cdef int64_t i = code_at(codes, codes.starts[meetings.left])
     cdef int64_t j = code_at(codes, codes.starts[meetings.right])
     cdef int64_t earliest = 0 if shifts.wrap else -shifts.n
-    meetings.count, meetings.are_single = most, tables.are_single
-    if i != j and not could_win(cross, codes, meetings, i, j, earliest):
+    cdef int64_t gap = codes.least_gap if tables.are_single else 0
+    meetings.count, meetings.gap = most, gap
+    if i != j and not could_win(cross, meetings, i, j, earliest):
         return 0
     cdef bint is_sorted = sort_meetings(tables, left, shifts)
     # The shifts with the most meetings go first, and may rule out the others.
     for turn in range(2):
         for k in range(shifts.behind + shifts.ahead):
             meetings.tau = shift_in_witness_order(shifts, k)
-            meetings.count = tables.counts[meetings.tau]
+            meetings.count, meetings.gap = tables.counts[meetings.tau], gap
             if meetings.count == 0 or (meetings.count == most) != (turn == 0):
                 continue
-            if i != j and not could_win(cross, codes, meetings, i, j, earliest):
+            if i != j and not could_win(cross, meetings, i, j, earliest):
                 continue
             if not is_sorted:
                 tick(&cross.spent, shifts.n)

@@ -77,8 +77,8 @@ def gather_sums(
     const real_t[::1] weights not None,
     real_t[::1] out not None,
 ):
-    """out[d] = the sum over t of weights[t] projected[row[t], t + d]."""
-    cdef int64_t t, k, size = out.shape[0], spent = 0
+    """out[d] = the sum over t of weights[t] projected[row[t], t + d - (N - 1)], where that is."""
+    cdef int64_t t, k, first, size = out.shape[0], width = projected.shape[1], spent = 0
     cdef real_t[:, ::1] sums = np.zeros((2, size), np.asarray(out).dtype)
     cdef real_t* by_re = &sums[0, 0]
     cdef real_t* by_im = &sums[1, 0]
@@ -87,10 +87,11 @@ def gather_sums(
     with nogil:
         # Sums for the weights' real and imaginary parts keep this loop free of shuffles.
         for t in range(row.shape[0]):
-            line, re, im = &projected[row[t], 2 * t], weights[2 * t], weights[2 * t + 1]
-            for k in range(size):
-                by_re[k] += re * line[k]
-                by_im[k] += im * line[k]
+            line, re, im = &projected[row[t], 0], weights[2 * t], weights[2 * t + 1]
+            first = 2 * (row.shape[0] - 1 - t)
+            for k in range(width):
+                by_re[first + k] += re * line[k]
+                by_im[first + k] += im * line[k]
             tick(&spent, size)
         for k in range(0, size, 2):
             out[k], out[k + 1] = by_re[k] - by_im[k + 1], by_re[k + 1] + by_im[k]

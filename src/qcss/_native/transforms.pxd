@@ -58,6 +58,7 @@ cdef extern from "dense.h" nogil:
         ) noexcept nogil
 
     void qcss_root(int64_t k, int64_t q, double* root)
+    void qcss_mirror_roots(int64_t q, double* roots)
     int64_t QCSS_LINE(int64_t size)
     int64_t qcss_smooth_size(int64_t least)
     void qcss_make_plan(qcss_plan* plan, int wide, double* roots)

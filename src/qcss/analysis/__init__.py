@@ -1,1 +1,1 @@
-"""Correlation, verification and peak power."""
+"""Correlation, verification, statistics and peak power."""

@@ -1,4 +1,4 @@
-"""The correlation of two codes."""
+"""The correlation of two codes, and their ambiguity function."""
 
 from __future__ import annotations
 
@@ -17,8 +17,27 @@ from qcss.sets.sequence_set import Code, operand_of, quick_correlation, selectio
 
 
 def lags(n: int, periodic: bool = False) -> NDArray[np.int64]:
-    """The shift of each entry of `correlation`: -(n-1) .. n-1, or 0 .. n-1 if periodic.
+    """List the shift of each entry of a correlation.
 
+    Parameters
+    ----------
+    n : int
+        The length N of the sequences.
+    periodic : bool, default False
+        List the shifts of periodic or odd correlation.
+
+    Returns
+    -------
+    ndarray
+        -(N - 1) to N - 1, or 0 to N - 1 if periodic.
+
+    Raises
+    ------
+    ValueError
+        If n is not from 1 to 2**26.
+
+    Examples
+    --------
     >>> qcss.lags(3).tolist()
     [-2, -1, 0, 1, 2]
     """
@@ -32,9 +51,14 @@ def _code_array(name: str, value: ArrayLike, kinds: str) -> NDArray[Any]:
     return np.atleast_2d(array)
 
 
-def _same_shape(a: Code | NDArray[Any], b: Code | NDArray[Any]) -> None:
-    if a.shape != b.shape:
-        raise ValueError(f"a and b must have the same shape, not {a.shape} and {b.shape}")
+def _codes_or_arrays(
+    a: Code | ArrayLike, b: Code | ArrayLike, kinds: str
+) -> tuple[Code | NDArray[Any], Code | NDArray[Any]]:
+    x = a if isinstance(a, Code) else _code_array("a", a, kinds)
+    y = b if isinstance(b, Code) else _code_array("b", b, kinds)
+    if x.shape != y.shape:
+        raise ValueError(f"a and b must have the same shape, not {x.shape} and {y.shape}")
+    return x, y
 
 
 def _sparse(a: Code, b: Code) -> NDArray[np.complex128] | None:
@@ -50,9 +74,7 @@ def _operand(name: str, value: Code | NDArray[Any]) -> _core.Operand:
 
 
 def _general(a: Code | ArrayLike, b: Code | ArrayLike) -> NDArray[np.complex128]:
-    x = a if isinstance(a, Code) else _code_array("a", a, "biufc")
-    y = b if isinstance(b, Code) else _code_array("b", b, "biufc")
-    _same_shape(x, y)
+    x, y = _codes_or_arrays(a, b, "biufc")
     result = _sparse(x, y) if isinstance(x, Code) and isinstance(y, Code) else None
     if result is None:
         require_memory("this correlation", 256 * x.shape[1], "correlate shorter pieces")
@@ -63,32 +85,129 @@ def _general(a: Code | ArrayLike, b: Code | ArrayLike) -> NDArray[np.complex128]
 
 
 def correlation(
-    a: Code | ArrayLike, b: Code | ArrayLike, periodic: bool = False
+    a: Code | ArrayLike, b: Code | ArrayLike, periodic: bool = False, *, odd: bool = False
 ) -> NDArray[np.complex128]:
-    """R(tau) = sum over s and t of a[s, t] conj(b[s, t + tau]), at the shifts `lags(N, periodic)`.
+    """Compute the correlation of two codes at every shift, in double precision.
 
-    `a` and `b` are Codes, or chips of shape (M, N) or (N,). This is the paper's convention: for one
-    sequence it is `numpy.correlate(a, b, "full")[::-1]`.
+    Parameters
+    ----------
+    a, b : Code or array_like
+        Two codes of one shape. An array holds chips, in shape (M, N) or (N,).
+    periodic : bool, default False
+        Take t + tau modulo N.
+    odd : bool, default False
+        Take t + tau modulo N, and negate the chips that wrap round.
 
+    Returns
+    -------
+    ndarray
+        The complex R(tau) at the shifts `lags(N, periodic or odd)`.
+
+    Raises
+    ------
+    ValueError
+        If the shapes differ, or a chip is not finite.
+
+    Notes
+    -----
+    R(tau) is the sum over s and t of a[s, t] conj(b[s, t + tau]), as in the paper. For one sequence
+    that is `numpy.correlate(a, b, "full")[::-1]`. The periodic correlation is R(tau) + R(tau - N),
+    and the odd one R(tau) - R(tau - N).
+
+    Examples
+    --------
     >>> qcss.correlation([1, 1, -1], [1, 1, -1]).real.tolist()
     [-1.0, 0.0, 3.0, 0.0, -1.0]
+    >>> qcss.correlation([1, 1, -1], [1, 1, -1], odd=True).real.tolist()
+    [3.0, 1.0, -1.0]
     """
     r = quick_correlation(a, b)
     if r is None:
         r = _general(a, b)
-    # The usual call takes about a microsecond, and is spared even the check of its flag.
-    if periodic is False:
+    # The usual call takes about a microsecond, and is spared even the check of its flags.
+    if periodic is odd is False:
         return r
-    return wrapped(r, wrap) if (wrap := wrap_of(periodic)) else r
+    return wrapped(r, wrap) if (wrap := wrap_of(periodic, odd)) else r
+
+
+def ambiguity(
+    a: Code | ArrayLike, b: Code | ArrayLike, doppler: int | None = None, periodic: bool = False
+) -> NDArray[np.complex128]:
+    """Compute the ambiguity function of two codes: their correlation in each Doppler bin.
+
+    Parameters
+    ----------
+    a, b : Code or array_like
+        Two codes of one shape. An array holds chips, in shape (M, N) or (N,).
+    doppler : int, optional
+        The zone Z: the bins are f = -(Z - 1) to Z - 1. By default Z = N.
+    periodic : bool, default False
+        Take t + tau modulo N.
+
+    Returns
+    -------
+    ndarray
+        Complex, with a row for each of `lags(N, periodic)` and 2 Z - 1 columns. Column Z - 1 is
+        bin 0, which is `correlation(a, b, periodic)`.
+
+    Raises
+    ------
+    ValueError
+        If the shapes differ, a chip is not finite, or `doppler` is not from 1 to N.
+    TooLargeError
+        If the result would not fit in memory.
+
+    Notes
+    -----
+    AF(tau, f) is the sum over s and t of a[s, t] conj(b[s, t + tau]) exp(2 pi i f t / N). One bin
+    is a frequency offset of one cycle in the length of a sequence.
+
+    Examples
+    --------
+    >>> qcss.ambiguity([1, 1], [1, 1]).real.round().astype(int).tolist()
+    [[-1, 1, -1], [0, 2, 0], [1, 1, 1]]
+    """
+    x, y = _codes_or_arrays(a, b, "biufc")
+    n = x.shape[1]
+    shifts = Shifts.of(n, wrap_of(periodic))
+    zone = n if doppler is None else check.integer("doppler", doppler, 1, n)
+    shape = (shifts.size, 2 * zone - 1)
+    out = allocate("an ambiguity function", shape, np.complex128, "pass a smaller doppler=")
+    out[:, zone - 1] = correlation(x, y, periodic)
+    chips, other = np.asarray(x, np.complex128), np.ascontiguousarray(y, np.complex128)
+    for doppler_bin in range(1 - zone, zone):
+        if doppler_bin:
+            moved = chips * shifts._replace(bin=doppler_bin).tone()
+            out[:, zone - 1 + doppler_bin] = correlation(moved, other, periodic)
+    return out
 
 
 def correlation_counts(
     a: Code | ArrayLike, b: Code | ArrayLike, periodic: bool = False, q: int | None = None
 ) -> NDArray[np.int64]:
-    """The correlation in integers: R(tau) = sum over d of counts[lag, d] exp(2 pi i d / q).
+    """Compute the correlation of two codes exactly, as counts of phase differences.
 
-    `a` and `b` are Codes, whose common alphabet is used, or arrays of phases modulo `q`.
+    Parameters
+    ----------
+    a, b : Code or array_like
+        Two codes of one shape. An array holds phases, in shape (M, N) or (N,).
+    periodic : bool, default False
+        Take t + tau modulo N.
+    q : int, optional
+        The alphabet of arrays. Two Codes need none: their common alphabet is used.
 
+    Returns
+    -------
+    ndarray
+        Shape (shifts, q). R at the k-th of `lags` is the sum of counts[k, d] exp(2 pi i d / q).
+
+    Raises
+    ------
+    ValueError
+        If the shapes differ, a Code has no phases, or an array comes without `q`.
+
+    Examples
+    --------
     >>> qcss.correlation_counts([0, 1], [0, 0], q=2).tolist()
     [[0, 1], [1, 1], [1, 0]]
     """
@@ -98,9 +217,7 @@ def correlation_counts(
         raise ValueError("correlation_counts needs Codes of integer phases, or arrays and q")
     sizes = [check.integer("q", each, 1) for each in (*own, q) if each is not None]
     common = check.integer("the common alphabet", math.lcm(*sizes), high=check.MAX_Q)
-    x = a if isinstance(a, Code) else _code_array("a", a, "biuf")
-    y = b if isinstance(b, Code) else _code_array("b", b, "biuf")
-    _same_shape(x, y)
+    x, y = _codes_or_arrays(a, b, "biuf")
     shape = (Shifts.of(x.shape[1], wrap).size, common)
     counts = allocate("counts", shape, np.int64, "correlation(a, b) needs none")
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,13 +12,58 @@ from numpy.typing import NDArray
 
 from qcss import _validate as check
 from qcss._html import html_table
+from qcss.analysis.shifts import kind_name
+
+
+def decibels(modulus: float, main_peak: float) -> float:
+    """The level of a correlation, where the main peak is 0 dB."""
+    return 20 * math.log10(modulus / main_peak) if modulus else -math.inf
 
 
 @dataclass(frozen=True)
 class Report:
-    """The correlation peaks of a set; docs/api.md describes each attribute.
+    """The correlation peaks of a set, as `verify` found them.
 
     Reports compare equal when their findings do, whatever the time taken.
+
+    Attributes
+    ----------
+    delta_max, delta_auto, delta_cross : float
+        The largest |R|: of all, of a code with itself, and of two different codes.
+    main_peak : float
+        A code's correlation with itself at shift 0, which is M N for phases. If the codes differ
+        in energy, it is that of the strongest.
+    delta_db : float
+        20 log10(delta_max / main_peak). It is negative, and -inf for a perfect set.
+    witness : tuple of int or None
+        The first (i, j, tau) at which |R| is delta_max, with i <= j. None for a perfect set.
+    witness_doppler : int or None
+        The Doppler bin of the witness, if `doppler` was given.
+    bound, rho : float or None
+        The lower bound on delta_max for this shape, and delta_max over it, where they apply.
+    is_perfect, is_ccc : bool
+        Whether all the correlations examined are zero; and whether, with K = M and all aperiodic
+        shifts, the set is a complete complementary code.
+    exact : bool
+        Whether the result was decided in integers.
+    tolerance : float
+        The largest possible error of the peaks. It is 0 for phases.
+    complete : bool
+        False if `max_delta` stopped the work early. The true peaks may then be higher.
+    irregular_codes : tuple of int
+        Codes that break the structure that the others share, which is where damage shows.
+    snapped, scale : float or None
+        For chips that were taken as roots of unity: how far they were from them, and their modulus.
+    zero_zone, pair_peaks, shift_peaks
+        What the options of these names asked for, or None.
+    shape, q, periodic, odd, zone, doppler, method, source, seconds
+        What was verified, and how.
+
+    Examples
+    --------
+    >>> report = qcss.verify(qcss.florentine_qcss(10))
+    >>> report.delta_max, report.main_peak, report.delta_db
+    (10.0, 100.0, -20.0)
     """
 
     shape: tuple[int, int, int]
@@ -44,16 +90,61 @@ class Report:
     shift_peaks: NDArray[np.float64] | None = field(default=None, compare=False, repr=False)
     seconds: float = field(default=0.0, compare=False)
     scale: float | None = None
+    odd: bool = False
+    doppler: int | None = None
+    witness_doppler: int | None = None
+    main_peak: float | None = field(default=None, compare=False)
+    delta_db: float | None = field(default=None, compare=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "main_peak" not in state and self.q:  # a pickle from before reports had one
+            main_peak = self.shape[1] * self.shape[2] * (self.scale or 1.0) ** 2
+            vars(self).update(main_peak=main_peak, delta_db=decibels(self.delta_max, main_peak))
 
     def within(self, max_delta: float) -> bool:
-        """Whether every correlation was seen to be at most `max_delta`, up to the tolerance."""
+        """Say whether the set is known to have no correlation above a limit.
+
+        Parameters
+        ----------
+        max_delta : float
+            The limit. A peak may exceed it by the report's tolerance.
+
+        Returns
+        -------
+        bool
+            False if a correlation is above the limit, or the work stopped early.
+
+        Raises
+        ------
+        ValueError
+            If the limit is negative or NaN.
+
+        Examples
+        --------
+        >>> qcss.verify(qcss.florentine_qcss(10)).within(9.5)
+        False
+        """
         limit = check.non_negative("max_delta", max_delta)
         return self.complete and self.delta_max - self.tolerance <= limit
 
     def to_dict(self) -> dict[str, Any]:
-        """The findings as values that strict JSON can hold. The time taken is not among them."""
+        """Give the findings as values that strict JSON can hold.
+
+        Returns
+        -------
+        dict
+            Every attribute but `seconds`. Arrays become lists, and a `delta_db` of -inf is None.
+
+        Examples
+        --------
+        >>> qcss.verify(qcss.florentine_qcss(10)).to_dict()["witness"]
+        [0, 10, -5]
+        """
         values = {each.name: getattr(self, each.name) for each in dataclasses.fields(self)}
         del values["seconds"]
+        if self.delta_db == -math.inf:
+            values["delta_db"] = None
         return {
             name: np.asarray(value).tolist() if isinstance(value, (tuple, np.ndarray)) else value
             for name, value in values.items()
@@ -62,17 +153,27 @@ class Report:
     def _lines(self) -> list[tuple[str, str]]:
         at_least = "" if self.complete else "at least "
         accuracy = "exact" if self.exact else f"to within {self.tolerance:.1e}"
-        kind = "periodic" if self.periodic else "aperiodic"
+        shifts = kind_name(self.periodic, self.odd) + (
+            f", |tau| < {self.zone}" if self.zone else ""
+        )
+        if self.doppler:
+            shifts += f", Doppler bins |f| < {self.doppler}"
         lines = [
             ("source", self.source),
             ("set", f"(K, M, N) = {self.shape}, " + (f"q = {self.q}" if self.q else "unquantised")),
-            ("shifts", kind + (f", |tau| < {self.zone}" if self.zone else "")),
+            ("shifts", shifts),
             ("delta_max", f"{at_least}{self.delta_max:.12g} ({accuracy})"),
             ("auto", f"{at_least}{self.delta_auto:.12g}"),
             ("cross", f"{at_least}{self.delta_cross:.12g}"),
         ]
+        if self.main_peak is not None and self.delta_db is not None:
+            level = "" if self.is_perfect else f"; delta_max is {at_least}{self.delta_db:.2f} dB"
+            lines.append(("main peak", f"{self.main_peak:.12g}{level}"))
         if self.witness:
-            lines.append(("witness", "codes {} and {} at shift {}".format(*self.witness)))
+            doppler_bin = f", Doppler bin {self.witness_doppler}" if self.doppler else ""
+            lines.append(
+                ("witness", "codes {} and {} at shift {}".format(*self.witness) + doppler_bin)
+            )
         if self.is_perfect:
             perfect = "a complete complementary code" if self.is_ccc else "at these shifts"
             lines.append(("perfect", f"yes, {perfect}"))

@@ -18,8 +18,17 @@ APERIODIC, PERIODIC, ODD = 0, 1, -1
 
 def wrap_of(periodic: object, odd: object = False) -> int:
     """The wrap that a public function's flags ask for. Odd correlation is periodic too."""
+    if periodic is odd is False:
+        return APERIODIC
     wrap = PERIODIC if check.flag("periodic", periodic) else APERIODIC
     return ODD if check.flag("odd", odd) else wrap
+
+
+def kind_name(periodic: bool, odd: bool = False) -> str:
+    """How reports and pictures name the correlation that the flags ask for."""
+    if odd:
+        return "odd periodic"
+    return "periodic" if periodic else "aperiodic"
 
 
 def wrapped(correlation: NDArray[np.complex128], wrap: int) -> NDArray[np.complex128]:

@@ -36,6 +36,12 @@ def add_method(parser: Parser, choices: tuple[str, ...] = METHODS) -> None:
     parser.add_argument("--method", choices=choices, metavar="METHOD", help=text)
 
 
+def add_kind(parser: Parser) -> None:
+    parser.add_argument("--periodic", action="store_true", help="periodic (even) correlation")
+    text = "odd periodic correlation: the chips that wrap round are negated"
+    parser.add_argument("--odd", action="store_true", help=text)
+
+
 def add_running(parser: Parser) -> None:
     parser.add_argument("--workers", type=int, help="threads; default: all that may run")
     add_progress(parser)

@@ -3,14 +3,24 @@
 from __future__ import annotations
 
 import inspect
+from collections.abc import Callable
 from typing import Any
 
 from qcss.cli import arguments
 from qcss.cli.arguments import Options, Parser
 from qcss.rectangles.construct import METHODS
-from qcss.sets.design import FAMILIES
+from qcss.sets import design
+from qcss.sets.golay import golay_ccc
+from qcss.sets.sequence_set import SequenceSet
 
 _NAMES = ("method", "q", "flock", "short", "small_alphabet", "coincidences", "doppler", "low_papr")
+
+
+def _golay(n: int, flock: int = 2) -> SequenceSet:
+    return golay_ccc(flock, n)
+
+
+FAMILIES: dict[str, Callable[..., SequenceSet]] = {**design.FAMILIES, "golay": _golay}
 
 
 def add_name(parser: Parser, choices: Any = FAMILIES) -> None:

@@ -11,8 +11,8 @@ import time
 from qcss.analysis.verify import verify
 from qcss.cli import arguments, family, messages
 from qcss.cli.arguments import Options, Parser
+from qcss.cli.family import FAMILIES
 from qcss.io import files
-from qcss.sets.design import FAMILIES
 from qcss.sets.sequence_set import SequenceSet
 
 EXAMPLE = "qcss generate 20 --method best -o codes.npz"
@@ -26,7 +26,7 @@ def add_arguments(parser: Parser) -> None:
     family.add_arguments(parser)
     parser.add_argument("--q", type=int, help="hadamard, hopping: 2 for BPSK or 4 for QPSK")
     parser.add_argument(
-        "--flock", type=int, metavar="M", help="truncated, hopping: the subcarriers"
+        "--flock", type=int, metavar="M", help="truncated, hopping, golay: the subcarriers"
     )
     parser.add_argument("--doppler", type=int, metavar="Z", help="doppler: the zone |f| < Z")
     parser.add_argument("--raw", action="store_true", help="verify from the array of all phases")
@@ -61,7 +61,9 @@ def run(options: Options) -> int:
         assert codes.q is not None, "every family has phases"
         checked = SequenceSet.from_phases(codes.phases(), codes.q)
         source = f"{math.prod(codes.shape):,} raw phases of {source}"
-    report = verify(checked, workers=options.workers, progress=options.progress)
+    # A Doppler set is checked over the zone that it promises.
+    zone = (options.doppler or codes.shape[2]) if options.family == "doppler" else None
+    report = verify(checked, workers=options.workers, progress=options.progress, doppler=zone)
     report = dataclasses.replace(report, source=source, seconds=time.perf_counter() - began)
     if saving:
         saving.write(options.progress)

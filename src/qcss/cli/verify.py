@@ -8,6 +8,7 @@ from typing import Any
 from qcss import _validate as check
 from qcss._extras import require
 from qcss.analysis.report import Report
+from qcss.analysis.statistics import statistics
 from qcss.analysis.verify import METHODS, verify
 from qcss.cli import arguments, messages
 from qcss.cli.arguments import Options, Parser
@@ -16,7 +17,9 @@ from qcss.io import files
 EXAMPLE = "qcss verify codes.npz --max-delta 20 --strict"
 _PASSED_ON = (
     "periodic",
+    "odd",
     "zone",
+    "doppler",
     "method",
     "workers",
     "progress",
@@ -32,7 +35,11 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument(
         "--max-delta", type=float, metavar="D", help="exit 1 at the first |R| above D"
     )
-    parser.add_argument("--periodic", action="store_true", help="periodic correlation")
+    arguments.add_kind(parser)
+    text = "the peak of the ambiguity function, over the Doppler bins |f| < Z"
+    parser.add_argument("--doppler", type=int, metavar="Z", help=text)
+    text = "add the energies, the merit factor and percentiles, over all shifts"
+    parser.add_argument("--statistics", action="store_true", help=text)
     parser.add_argument("--zone", type=int, metavar="Z", help="only shifts with |tau| < Z")
     parser.add_argument("--zero-zone", action="store_true", help="add the zero-correlation zone")
     parser.add_argument("--pair-peaks", action="store_true", help="add the peak of each pair")
@@ -60,10 +67,21 @@ def _verify_one(path: str | list[str], options: Options, executor: Any) -> int:
     passed_on = {name: getattr(options, name) for name in _PASSED_ON}
     report = verify(codes, executor=executor, **passed_on)
     passed = options.max_delta is None or report.within(options.max_delta)
+    measured = None
+    if options.statistics:
+        how = {name: getattr(options, name) for name in ("periodic", "odd", "workers", "progress")}
+        measured = statistics(codes, histogram=True, **how)
     if options.json:
-        print(messages.as_json(report.to_dict()))
+        facts = report.to_dict()
+        if measured:
+            facts["statistics"] = measured.to_dict()
+        if options.max_delta is not None:
+            facts["passed"] = passed
+        print(messages.as_json(facts))
     else:
         _print_report(report)
+        if measured:
+            print(measured)
         if options.max_delta is not None:
             verdict = "PASS: delta_max is at most" if passed else "FAIL: delta_max exceeds"
             print(f"{verdict} {options.max_delta:.12g} for (K, M, N) = {report.shape}")

@@ -5,6 +5,8 @@ Names and signatures are those of `qcss`. The kernels are tested against this pa
 
 from qcss.reference.analysis import (
     Report,
+    ambiguity,
+    ambiguity_bound,
     correlation,
     correlation_counts,
     lags,
@@ -13,6 +15,7 @@ from qcss.reference.analysis import (
     verify,
     welch_bound,
 )
+from qcss.reference.distribution import Statistics, statistics
 from qcss.reference.hopping import hopping_rows
 from qcss.reference.rectangles import (
     Clash,
@@ -25,7 +28,14 @@ from qcss.reference.rectangles import (
     is_tuscan,
     is_vatican,
 )
-from qcss.reference.sets import Code, SequenceSet, doppler_qcss, florentine_qcss, hopping_qcss
+from qcss.reference.sets import (
+    Code,
+    SequenceSet,
+    doppler_qcss,
+    florentine_qcss,
+    golay_ccc,
+    hopping_qcss,
+)
 
 __all__ = [
     "Clash",
@@ -33,6 +43,9 @@ __all__ = [
     "Rectangle",
     "Report",
     "SequenceSet",
+    "Statistics",
+    "ambiguity",
+    "ambiguity_bound",
     "correlation",
     "correlation_counts",
     "doppler_qcss",
@@ -40,6 +53,7 @@ __all__ = [
     "florentine_qcss",
     "florentine_rectangle",
     "florentine_rows",
+    "golay_ccc",
     "hopping_qcss",
     "hopping_rows",
     "is_florentine",
@@ -49,6 +63,7 @@ __all__ = [
     "lags",
     "liu_bound",
     "optimality_factor",
+    "statistics",
     "verify",
     "welch_bound",
 ]

@@ -42,6 +42,17 @@ def correlation(
     return np.array([np.sum(u * v.conj()) for u, v in _overlaps(x, y, periodic)])
 
 
+def ambiguity(
+    a: ArrayLike, b: ArrayLike, doppler: int | None = None, periodic: bool = False
+) -> NDArray[np.complex128]:
+    """The correlation of a[s, t] exp(2 pi i f t / N) with b, in a column for each |f| < doppler."""
+    x = check.numbers("a", a, "biufc")
+    n = x.shape[-1]
+    zone = n if doppler is None else check.integer("doppler", doppler, 1, n)
+    tones = np.exp(2j * np.pi / n * np.outer(np.arange(1 - zone, zone), np.arange(n)))
+    return np.stack([correlation(x * tone, b, periodic) for tone in tones], axis=1)
+
+
 def correlation_counts(
     a: ArrayLike, b: ArrayLike, periodic: bool = False, q: int | None = None
 ) -> NDArray[np.int64]:
@@ -81,6 +92,18 @@ def liu_bound(K: int, M: int, N: int) -> float:
     return math.sqrt(M * N * (1 - 2 * math.sqrt(M / (3 * K))))
 
 
+def ambiguity_bound(
+    K: int, M: int, N: int, zone: int | None = None, doppler: int = 1, periodic: bool = False
+) -> float:
+    """Welch's argument for the codes' delayed and modulated copies, and Lemma 2 for the latter."""
+    delays, bins = min(N, zone or N), check.integer("doppler", doppler, 1, N)
+    excess = K * delays * bins / (M * (N if periodic else N + delays - 1)) - 1
+    bound = M * N * math.sqrt(excess / (bins * (K * delays - 1))) if excess > 0 else 0.0
+    if delays == N and not periodic and K * bins >= 3 * M and min(M, N) >= 2:
+        return max(bound, liu_bound(K * bins, M, N))
+    return bound
+
+
 def _bound(K: int, M: int, N: int) -> float:
     return welch_bound(K, M, N) if K < 3 * M or min(M, N) < 2 else liu_bound(K, M, N)
 
@@ -108,9 +131,71 @@ class Report:
     zero_zone: int | None
     pair_peaks: NDArray[np.float64] | None = dataclasses.field(compare=False)
     shift_peaks: NDArray[np.float64] | None = dataclasses.field(compare=False)
+    odd: bool = False
+    doppler: int | None = None
+    witness_doppler: int | None = None
+    main_peak: float | None = dataclasses.field(default=None, compare=False)
+    delta_db: float | None = dataclasses.field(default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: np.asarray(value).tolist() for name, value in vars(self).items()}
+        values = {name: np.asarray(value).tolist() for name, value in vars(self).items()}
+        return values | {"delta_db": None if self.is_perfect else self.delta_db}
+
+
+def _counts_in_bin(a: Code, b: Code, periodic: bool, odd: bool, f: int) -> NDArray[np.int64]:
+    """As `correlation_counts`, in an alphabet that also holds the Doppler tone and the sign."""
+    n, q = a.shape[1], a.q or 1
+    size = math.lcm(q, n if f else 1, 2 if odd else 1)
+    x, y = (code.phases().astype(np.int64) * (size // q) for code in (a, b))
+    x += f * np.arange(n) * size // n
+    counts = correlation_counts(x, y, periodic and not odd, size)
+    if odd:
+        counts[n:] += np.roll(counts[: n - 1], size // 2, axis=1)
+    return counts[n - 1 :] if odd else counts
+
+
+def _moduli_in_bin(
+    codes: SequenceSet, periodic: bool, odd: bool, f: int, noise: float
+) -> NDArray[np.float64]:
+    """|R| as (i, j, shifts), for i <= j. Main peaks are left out, and zeros are made exact."""
+    count, _, n = codes.shape
+    shifts, tone = lags(n, periodic), np.exp(2j * np.pi * f * np.arange(n) / n)
+    moduli = np.zeros((count, count, len(shifts)))
+    for i, j in itertools.combinations_with_replacement(range(count), 2):
+        r = np.abs(correlation(codes[i].chips() * tone, codes[j], periodic, odd=odd))
+        r[
+            _is_zero(_counts_in_bin(codes[i], codes[j], periodic, odd, f))
+            if codes.q
+            else r <= noise
+        ] = 0
+        r[(shifts == 0) & (i == j and f == 0)] = 0
+        moduli[i, j] = r
+    return moduli
+
+
+def _bound_of(
+    powers: NDArray[np.float64], slack: float, periodic: bool, zone: int, doppler: int | None
+) -> float | None:
+    """For chips of these powers, over the energy of chips of modulus 1."""
+    (count, flock, n), energies = powers.shape, powers.sum(axis=(1, 2))
+    least = energies.max() * (1 - slack)
+    # The bounds are for codes of equal energy, and some for chips of equal modulus.
+    is_tapered = powers.min() * flock * n < least
+    if energies.min() <= least:
+        return None
+    if doppler and is_tapered:
+        copies = count * zone * doppler
+        excess = copies / (flock * (n if periodic else n + zone - 1)) - 1
+        return flock * n * math.sqrt(excess / (copies - 1)) if excess > 0 else 0.0
+    if doppler:
+        return ambiguity_bound(count, flock, n, zone, doppler, periodic)
+    if zone <= (n // 2 if periodic else n - 1):
+        return None
+    return (
+        welch_bound(count, flock, n, periodic)
+        if periodic or is_tapered
+        else _bound(count, flock, n)
+    )
 
 
 def verify(
@@ -127,6 +212,8 @@ def verify(
     pair_peaks: bool = False,
     shift_peaks: bool = False,
     flock: int | None = None,
+    odd: bool = False,
+    doppler: int | None = None,
 ) -> Report:
     """Every correlation of every pair. Options that only affect speed are ignored.
 
@@ -134,46 +221,46 @@ def verify(
     """
     check.choice("method", method, ("auto", "structure", "direct", "dense", "formula"))
     codes = s if isinstance(s, SequenceSet) else SequenceSet.from_chips(s, flock=flock)
-    periodic, _ = check.flag("periodic", periodic), check.flag("progress", progress)
-    powers = np.abs(codes.chips()) ** 2
-    energy = powers.sum(axis=(1, 2)).max()
-    slack = max(1e-12, 8 * codes.epsilon)
+    odd, _ = check.flag("odd", odd), check.flag("progress", progress)
+    periodic = check.flag("periodic", periodic) or odd
     (count, flock, n), q = codes.shape, codes.q
+    powers = np.abs(codes.chips()) ** 2
+    energy = float(flock * n if q else powers.sum(axis=(1, 2)).max())
+    slack = max(1e-12, 8 * codes.epsilon)
     shifts = lags(n, periodic)
+    widest = 1 if doppler is None else check.integer("doppler", doppler, 1, n)
+    # Axes: |f|, i, j, tau, and the sign of f. Witnesses come in that order.
+    by_bin = {
+        f: _moduli_in_bin(codes, periodic, odd, f, slack / 2 * energy)
+        for f in range(1 - widest, widest)
+    }
+    moduli = np.array([np.stack([by_bin[f], by_bin[-f]], axis=-1) for f in range(widest)])
     distance = np.minimum(shifts, n - shifts) if periodic else np.abs(shifts)
-    moduli = np.zeros((count, count, len(shifts)))
-    for i, j in itertools.combinations_with_replacement(range(count), 2):
-        r = np.abs(correlation(codes[i], codes[j], periodic))
-        r[
-            _is_zero(correlation_counts(codes[i], codes[j], periodic))
-            if q
-            else r <= slack / 2 * energy
-        ] = 0
-        r[(shifts == 0) & (i == j)] = 0
-        moduli[i, j], moduli[j, i] = r, np.roll(r[::-1], 1 if periodic else 0)
-    width = int(distance[moduli.any(axis=(0, 1))].min(initial=n))
-    inside = distance < (n if zone is None else check.integer("zone", zone, 1))
-    moduli[..., ~inside] = 0
+    width = int(distance[moduli.any(axis=(0, 1, 2, 4))].min(initial=n))
+    zone = n if zone is None else min(n, check.integer("zone", zone, 1))
+    inside = distance < zone
+    moduli[..., ~inside, :] = 0
 
-    def peak(among: NDArray[np.bool_]) -> tuple[float, tuple[int, int, int] | None]:
+    def peak(among: NDArray[np.bool_]) -> tuple[float, tuple[int, int, int] | None, int | None]:
         top = moduli.max(where=among, initial=0)
         if top == 0:
-            return 0.0, None
-        a, b, at = np.argwhere(among & (moduli > 0) & (moduli >= top - 1e-13 * energy))[0].tolist()
+            return 0.0, None, None
+        is_top = among & (moduli > 0) & (moduli >= top - 1e-13 * energy)
+        f, a, b, at, is_negative = np.argwhere(is_top)[0].tolist()
+        f = -f if is_negative else f
         if q:
-            top = _exact_modulus(correlation_counts(codes[a], codes[b], periodic)[at], top)
-        return float(top), (a, b, int(shifts[at]))
+            top = _exact_modulus(_counts_in_bin(codes[a], codes[b], periodic, odd, f)[at], top)
+        return float(top), (a, b, int(shifts[at])), f
 
-    first, second, shift = np.meshgrid(range(count), range(count), shifts, indexing="ij")
-    auto, cross = (first == second) & (shift > 0), first < second
-    delta, witness = peak(auto | cross)
-    # The bounds are for codes of equal energy, and Liu's for chips of equal modulus.
-    applies = bool(inside.all() and powers.sum(axis=(1, 2)).min() > energy * (1 - slack))
-    if periodic or powers.min() * flock * n < energy * (1 - slack):
-        bound = welch_bound(count, flock, n, periodic)
-    else:
-        bound = _bound(count, flock, n)
-    bound *= float(energy) / (flock * n) if q is None else 1
+    first, second, shift, _ = np.meshgrid(range(count), range(count), shifts, [0], indexing="ij")
+    auto, cross = (first == second) & (shift >= 0), first < second
+    delta, witness, doppler_bin = peak(auto | cross)
+    bound = _bound_of(powers, slack, periodic, zone, doppler)
+    if bound is not None:
+        bound *= energy / (flock * n)
+    by_pair, by_shift = moduli.max(axis=(0, 3, 4)), moduli.max(axis=(0, 1, 2, 4))
+    # Swapping two codes negates the shift.
+    by_shift = np.maximum(by_shift, np.roll(by_shift[::-1], 1 if periodic else 0))
     return Report(
         shape=codes.shape,
         q=q,
@@ -181,15 +268,18 @@ def verify(
         delta_auto=peak(auto)[0],
         delta_cross=peak(cross)[0],
         witness=witness,
-        bound=bound if applies else None,
-        rho=delta / bound if applies and bound else None,
+        bound=bound,
+        rho=delta / bound if bound else None,
         is_perfect=delta == 0,
-        is_ccc=delta == 0 and count == flock and applies and not periodic,
+        is_ccc=delta == 0 and count == flock and bound is not None and zone == n and not periodic,
         exact=q is not None,
         method="direct",
         zero_zone=width if check.flag("zero_zone", zero_zone) else None,
-        pair_peaks=moduli.max(axis=2) if check.flag("pair_peaks", pair_peaks) else None,
-        shift_peaks=moduli.max(axis=(0, 1))[inside]
-        if check.flag("shift_peaks", shift_peaks)
-        else None,
+        pair_peaks=np.maximum(by_pair, by_pair.T) if check.flag("pair_peaks", pair_peaks) else None,
+        shift_peaks=by_shift[inside] if check.flag("shift_peaks", shift_peaks) else None,
+        odd=odd,
+        doppler=doppler,
+        witness_doppler=doppler_bin if doppler else None,
+        main_peak=energy,
+        delta_db=20 * math.log10(delta / energy) if delta else -math.inf,
     )

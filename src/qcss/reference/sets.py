@@ -164,3 +164,19 @@ def doppler_qcss(n: int, doppler: int | None = None, low_papr: bool = False) -> 
     zone = n if doppler is None else check.integer("doppler", doppler, 1, n)
     m = np.arange(len(whole)) % n
     return SequenceSet(whole.phases()[(m % zone == 0) & (m <= n - zone)], whole.q)
+
+
+def golay_ccc(flock: int, n: int) -> SequenceSet:
+    """Quadratic forms in the bits of t, along log2(flock) paths."""
+    for name, size, least in (("flock", flock, 2), ("n", n, flock)):
+        if check.integer(name, size, least).bit_count() != 1:
+            raise ValueError(f"{name} must be a power of two, not {size}")
+    require_memory("the reference set", 16 * flock * flock * n, "the sets of qcss are lazy")
+    paths, bits = flock.bit_length() - 1, n.bit_length() - 1
+    k, s, t = np.ogrid[:flock, :flock, :n]
+    phases = np.zeros((flock, flock, n), np.int64)
+    for b in range(bits - paths):
+        phases += (t >> b & 1) * (t >> (b + paths) & 1)
+    for b in range(paths):
+        phases += (k >> b & 1) * (t >> b & 1) + (s >> b & 1) * (t >> (bits - paths + b) & 1)
+    return SequenceSet(phases % 2, 2)

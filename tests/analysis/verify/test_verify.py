@@ -12,6 +12,7 @@ from helpers import (
     from_chips,
     from_phases,
     golay_ccc,
+    gold_codes,
     moduli_at,
     random_chips,
     random_phases,
@@ -262,15 +263,7 @@ def test_many_ties_without_the_structure(n):
 
 
 def test_gold_and_zadoff_chu_families():
-    def m_sequence(taps):
-        bits = [1, 0, 0, 0, 0]
-        while len(bits) < 31:
-            bits.append(sum(bits[-tap] for tap in taps) % 2)
-        return np.array(bits)
-
-    u, v = m_sequence([5, 2]), m_sequence([5, 4, 3, 2])
-    gold = np.array([u, v, *(u ^ np.roll(v, k) for k in range(31))])
-    assert qcss.verify(from_phases(gold[:, None], 2), periodic=True).delta_max == 9
+    assert qcss.verify(from_phases(gold_codes(5), 2, flock=1), periodic=True).delta_max == 9
     root, t = np.ogrid[1:61, :61]
     report = qcss.verify(from_phases((root * (t * (t + 1) // 2))[:, None], 61), periodic=True)
     assert (report.delta_auto, report.delta_cross) == (0, math.sqrt(61))

@@ -108,6 +108,24 @@ static inline int64_t qcss_smooth_size(int64_t least) {
     return best;
 }
 
+/* Just what qcss_fill_roots gives, from as few sines and cosines as symmetry allows. */
+static inline void qcss_mirror_roots(int64_t q, double *roots) {
+    for (int64_t k = 0; k < q; k++) {
+        double *root = roots + 2 * k;
+        if (8 * k == 3 * q || 8 * k == 5 * q || 8 * k == 7 * q || 4 * k == 3 * q) {
+            qcss_root(k, q, root); /* a mirror image could differ in a last bit, or a zero's sign */
+        } else if (2 * k > q) {
+            root[0] = roots[2 * (q - k)], root[1] = -roots[2 * (q - k) + 1];
+        } else if (q % 2 == 0 && 4 * k > q) {
+            root[0] = -roots[q - 2 * k], root[1] = roots[q - 2 * k + 1];
+        } else if (q % 4 == 0 && 8 * k > q) {
+            root[0] = roots[q / 2 - 2 * k + 1], root[1] = roots[q / 2 - 2 * k];
+        } else {
+            qcss_root(k, q, root);
+        }
+    }
+}
+
 static inline int qcss_fill_odd_radix(qcss_plan *plan, int wide, int at, int64_t radix) {
     double roots[2 * QCSS_LARGEST_RADIX];
     qcss_fill_roots(radix, roots);
@@ -140,18 +158,7 @@ static inline void qcss_make_plan(qcss_plan *plan, int wide, double *roots) {
             plan->odd_at[plan->stages] = own_at;
         }
     }
-    for (int64_t k = 0; k < size; k++) { /* one octant by sine and cosine, the rest by symmetry */
-        double *root = roots + 2 * k;
-        if (2 * k > size) {
-            root[0] = roots[2 * (size - k)], root[1] = -roots[2 * (size - k) + 1];
-        } else if (size % 2 == 0 && 4 * k > size) {
-            root[0] = -roots[size - 2 * k], root[1] = roots[size - 2 * k + 1];
-        } else if (size % 4 == 0 && 8 * k > size) {
-            root[0] = roots[size / 2 - 2 * k + 1], root[1] = roots[size / 2 - 2 * k];
-        } else {
-            qcss_root(k, size, root);
-        }
-    }
+    qcss_mirror_roots(size, roots);
     plan->slot[0] = 0;
     for (int stage = 0; stage < plan->stages; stage++) {
         const int64_t part = plan->part[stage], radix = plan->part[stage + 1] / part;

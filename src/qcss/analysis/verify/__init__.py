@@ -8,6 +8,7 @@
         by_histogram.py   every correlation in integers
         by_lines.py       "dense" for small sets and a few long codes, in one compiled pass
         by_transform.py   estimates.py in floating point, candidates.py, then ties.py exactly
+    doppler.py      runs the method once for each Doppler bin
     summary.py      from the findings to the report
     profiles.py, zero_zone.py   what the report has only on request
 
@@ -17,6 +18,7 @@ comparing results, rounding.py for error bounds, and costs.py for every number t
 
 from __future__ import annotations
 
+import functools
 import math
 import time
 from typing import TYPE_CHECKING, Any
@@ -57,6 +59,8 @@ def verify(
     pair_peaks: bool = False,
     shift_peaks: bool = False,
     flock: int | None = None,
+    odd: bool = False,
+    doppler: int | None = None,
 ) -> Report:
     """Compute delta_max, the largest correlation of a set. Integer phases give an exact result.
 
@@ -84,6 +88,11 @@ def verify(
         Also compute the report's attributes of these names.
     flock : int, optional
         With a 2-D array that has a sequence in each row, the number of sequences in a code.
+    odd : bool, default False
+        Use odd periodic correlation, in which the chips that wrap round are negated. A receiver
+        sees it when the other user's data bit flips.
+    doppler : int, optional
+        Take the peak of the ambiguity function over the Doppler bins |f| < doppler, up to N.
 
     Returns
     -------
@@ -105,7 +114,7 @@ def verify(
     (10.0, True, 1.2551, (0, 10, -5))
     """
     began = time.perf_counter()
-    wrap = wrap_of(periodic)
+    wrap = wrap_of(periodic, odd)
     zone = None if zone is None else check.integer("zone", zone, 1)
     limit = math.inf if max_delta is None else check.non_negative("max_delta", max_delta)
     # The smallest calls take microseconds, so flags that are plainly off skip their checks.
@@ -122,28 +131,28 @@ def verify(
 
     codes = selection_of(s, flock)
     shifts = Shifts.of(codes.source.shape[2], wrap, zone)
-    is_plain = (
-        method == "auto" and executor is None and not (zero_zone or pair_peaks or shift_peaks)
-    )
+    if doppler is not None:
+        doppler = check.integer("doppler", doppler, 1, shifts.n)
+    has_options = executor is not None or doppler or zero_zone or pair_peaks or shift_peaks
     has_a_crowd = False
     try:
-        if is_plain and (fields := small.fields_of(codes, shifts)):
+        if method == "auto" and not has_options and (fields := small.fields_of(codes, shifts)):
             return report_of(fields, zone=zone, seconds=time.perf_counter() - began)
     except Crowded:
         has_a_crowd = True
 
-    subject = Subject(codes)
-    own_limit = subject.in_own_units(limit) + tolerance_of(subject, shifts)
-    task = Task(
-        subject, shifts, own_limit, Resources(workers, executor, progress), has_a_crowd=has_a_crowd
-    )
+    bins = doppler or 1
+    subject = Subject(codes, with_doppler=bins > 1)
+    own_limit = subject.in_own_units(limit) + tolerance_of(subject, shifts, bins)
+    resources = Resources(workers, executor, progress)
+    task = Task(subject, shifts, own_limit, resources, bins, has_a_crowd=has_a_crowd)
     extras = profiles.empty(task, with_pairs=pair_peaks, with_shifts=shift_peaks)
     method = methods.choose(task, method)
     extras = profiles.filled(task, method, extras)
-    fields = summary.fields_of(task, method, methods.RUN[method](task))
+    fields = summary.fields_of(task, method, methods.run(method, task), doppler, zone)
     if zero_zone:
         known_clear = shifts.ahead if fields["is_perfect"] else 0
-        fields["zero_zone"] = widest(methods.RUN[method], task, known_clear)
+        fields["zero_zone"] = widest(functools.partial(methods.run, method), task, known_clear)
     fields.update(pair_peaks=extras.by_pair, shift_peaks=extras.by_shift)
     return report_of(fields, zone=zone, seconds=time.perf_counter() - began)
 

@@ -35,14 +35,14 @@ def _joined(parts: list[Shortlist], margin: float) -> Shortlist:
     return top, candidates, -1
 
 
-def _on_threads(spectra: Spectra, margin: float, capacity: int, threads: int) -> Lists:
+def _on_threads(spectra: Spectra, first: int, margin: float, capacity: int, threads: int) -> Lists:
     def transform(part: slice) -> None:
-        spectra.transform(part.start, part.stop)
+        spectra.transform(first + part.start, first + part.stop)
 
     def scan(part: slice) -> Lists:
         return spectra.shortlists(part.start, part.stop, margin, capacity)
 
-    list(imap(transform, even_spans(spectra.sequences, threads), threads))
+    list(imap(transform, even_spans(spectra.sequences - first, threads), threads))
     autos, crosses = zip(*imap(scan, even_spans(spectra.pairs, threads), threads))
     return _joined(list(autos), margin), _joined(list(crosses), margin)
 
@@ -79,23 +79,33 @@ def findings_of(
     shifts: Shifts,
     workers: int | None,
     to_beat: Findings = NOTHING,
+    kept: list[Spectra] | None = None,
 ) -> Findings:
-    """Raises Crowded if there is a crowd of ties."""
+    """Raises Crowded if there is a crowd of ties. `kept` passes spectra from bin to bin."""
     count, flock, n = phases.shape
     error = rounding.line_error(shifts, flock, flock * n)
     # The last factor covers the rounding of the square root and of the comparisons.
     margin = 2 * error * (1 + 1e-9)
-    spectra = Spectra(phases, q, shifts)
+    if kept and shifts.bin:
+        spectra, first = kept[0], count * flock
+        spectra.move_to(shifts)
+    else:
+        spectra, first = Spectra(phases, q, shifts), 0
+        if kept is not None and shifts.bin:
+            kept.append(spectra)
     if count * count * flock * n < costs.TINY_LINES:
         work_ns, capacity = 0.0, costs.MOST_LINE_CANDIDATES
     else:
         work_ns = costs.lines_ns(count, flock, n, is_real=q <= 2 and not shifts.bin)
-        capacity = costs.most_line_candidates(work_ns, flock, n, shifts.alphabet(q))
+        value_ns = costs.histogram_value_ns(flock, n, shifts.alphabet(q))
+        if q in rounding.WHOLE_ALPHABETS and not shifts.bin:
+            value_ns = costs.whole_value_ns(flock, n, q)
+        capacity = costs.most_line_candidates(work_ns, value_ns)
     if work_ns < costs.WORTH_SHARING_NS:
-        spectra.transform(0, spectra.sequences)
+        spectra.transform(first, spectra.sequences)
         autos, crosses = spectra.shortlists(0, spectra.pairs, margin, capacity)
     else:
-        autos, crosses = _on_threads(spectra, margin, capacity, thread_count(workers))
+        autos, crosses = _on_threads(spectra, first, margin, capacity, thread_count(workers))
     auto = cross = None
     if not to_beat.auto or autos[0] + margin >= to_beat.auto.modulus:
         auto = _exact_peak(autos, phases, q, shifts, error)
@@ -113,9 +123,14 @@ def suits(shape: tuple[int, int, int], q: int, shifts: Shifts) -> bool:
     if count * flock * n * values_a_chip > costs.LARGEST_LINES:
         return False
     error = rounding.line_error(shifts, flock, flock * n)
-    return error <= costs.LARGEST_LINE_ERROR * math.sqrt(flock * n)
+    largest = costs.LARGEST_LINE_ERROR
+    if q in rounding.WHOLE_ALPHABETS and not shifts.bin:
+        largest = costs.LARGEST_WHOLE_LINE_ERROR
+    return error <= largest * math.sqrt(flock * n)
 
 
 def run(task: Task) -> Findings:
     arrays = task.subject.arrays
-    return findings_of(arrays.data, arrays.q, task.shifts, task.resources.workers, task.to_beat)
+    return findings_of(
+        arrays.data, arrays.q, task.shifts, task.resources.workers, task.to_beat, task.kept
+    )

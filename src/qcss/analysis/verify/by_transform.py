@@ -44,6 +44,8 @@ def _by_lines(task: Task, grid: Grid, finalists: list[Job]) -> Findings | None:
     arrays, (_, flock, n), ids = task.subject.arrays, task.subject.shape, set()
     if not (finalists and arrays.q) or any(job.details.is_crowded for job in finalists):
         return None
+    if task.focus is not None and task.shifts.bin:  # sorting the codes would change the bin's sign
+        return None
     for job in finalists:
         ids.update(grid.blocks[job.left].ids[job.details.pairs.rows].tolist())
         ids.update(grid.blocks[job.right].ids[job.details.pairs.columns].tolist())
@@ -79,8 +81,7 @@ def _settled(
 def run(task: Task) -> Findings:
     data = task.subject.arrays.data
     estimator = candidates.after_a_trial(Estimator.of(task.subject, task.shifts), data)
-    spectra_bytes = 8 * estimator.size * estimator.flock
-    grid = Grid(task, costs.transform_block_size(len(data), estimator.pair_ns, spectra_bytes))
+    grid = Grid(task, estimator.block_size(len(data)))
     auto = Contenders(estimator, modulus_of(task.to_beat.auto))
     cross = Contenders(estimator, modulus_of(task.to_beat.cross))
     complete = True

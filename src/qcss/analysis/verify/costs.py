@@ -20,6 +20,8 @@ SLOWDOWN = 1 if _core.SIMD == "avx2" else 3
 HISTOGRAM_VALUE_NS = 70  # to judge one correlation, besides the next two
 HISTOGRAM_CHIP_NS = 1.1  # for each pair of chips
 HISTOGRAM_BIN_NS = 4  # for each phase difference that occurs
+WHOLE_SEQUENCE_NS = 10  # for each sequence and phase difference, besides the next
+WHOLE_CHIP_NS = 0.06  # for each pair of chips and phase difference
 TILE_PAIR_NS = 3  # for each pair of codes, besides the next two
 TILE_PRODUCT_NS = 0.12  # for each frequency of each sequence
 SHORT_PRODUCT_NS = 0.06 if _core.SIMD == "avx2" else TILE_PRODUCT_NS  # the same, in 16 bits
@@ -66,6 +68,7 @@ LEAST_REGULAR_SHARE = 0.5  # of codes, for a structure to be worth using
 LEAST_SHORT_SAVING = 0.15  # of the time, for 16-bit spectra to be worth their larger error
 CROWD_SHARE = 0.25  # of a job's pairs; more candidates than this are surely ties
 LARGEST_LINE_ERROR = 0.25  # of a random code's typical |R|; above it the candidates are too many
+LARGEST_WHOLE_LINE_ERROR = 0.5  # the same, in the alphabets whose candidates are quick to sum
 LARGEST_SHORT_ERROR = 0.15  # the same, for 16-bit spectra
 LARGEST_SINGLE_ERROR = 0.01  # of the energy; above it single precision rules out too little
 LARGEST_HOPELESS_ERROR = 1e-2  # of the peak; below it a crowd is one of ties, and not of noise
@@ -109,6 +112,11 @@ def histogram_value_ns(flock: int, overlap: float, q: int) -> float:
     return HISTOGRAM_VALUE_NS + HISTOGRAM_CHIP_NS * terms + HISTOGRAM_BIN_NS * min(q, terms)
 
 
+def whole_value_ns(flock: int, n: int, q: int) -> float:
+    """To find one |R|^2 in an alphabet in which it is an integer."""
+    return HISTOGRAM_VALUE_NS + flock * (WHOLE_SEQUENCE_NS + WHOLE_CHIP_NS * n) * q
+
+
 def histogram_pair_ns(shifts: Shifts, flock: int, q: int) -> float:
     return shifts.size * histogram_value_ns(flock, shifts.mean_overlap, q)
 
@@ -130,10 +138,10 @@ def lines_ns(count: int, flock: int, n: int, *, is_real: bool) -> float:
     return SLOWDOWN * ((count * flock + pairs) * transform_ns + products_ns)
 
 
-def most_line_candidates(work_ns: float, flock: int, n: int, q: int) -> int:
+def most_line_candidates(work_ns: float, value_ns: float) -> int:
     """How many are quicker to sum one by one than to start again with the transform method."""
     again_ns = 2 * TRANSFORM_SETUP_NS + 8 * work_ns
-    return min(MOST_LINE_CANDIDATES, 1 + int(again_ns / histogram_value_ns(flock, n, q)))
+    return min(MOST_LINE_CANDIDATES, 1 + int(again_ns / value_ns))
 
 
 def butterflies(size: int) -> float:

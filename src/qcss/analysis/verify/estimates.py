@@ -182,6 +182,24 @@ class Estimator:
                 powers[self.shifts.behind] = 0
         return out
 
+    def block_size(self, count: int, *, with_powers: bool = False) -> int:
+        """Codes in a block. `with_powers` says that every |R|^2 of two blocks will be held."""
+        spectra_bytes = (8 if self.is_rough else 16) * self.size * self.flock
+        size = costs.transform_block_size(count, self.pair_ns, spectra_bytes)
+        if with_powers:
+            return min(size, max(1, math.isqrt(costs.POWERS_AT_ONCE // self.shifts.size)))
+        return size
+
+    def powers(self, left: Block, right: Block) -> Floats:
+        """Each |R|^2 in doubles, as (left, right, shifts). Below a diagonal, some are 0."""
+        out = np.zeros((len(left.ids), len(right.ids), self.shifts.size))
+        if self.engine == "pairs":
+            pairs = all_pairs(left, right, with_autos=True)
+            out[pairs] = self.pair_powers(left, right, pairs)
+        else:
+            self.using("double", self.unit).peaks(left, right, out)
+        return out
+
     def peaks(self, left: Block, right: Block, powers: Floats | None = None) -> Floats:
         """The largest |R|^2 of each pair, and -1 below the diagonal of a block against itself.
 
@@ -200,9 +218,10 @@ class Estimator:
         return peaks
 
 
-def tolerance_of(subject: Subject, shifts: Shifts) -> float:
+def tolerance_of(subject: Subject, shifts: Shifts, doppler: int = 1) -> float:
     """In the subject's own units: our rounding, and that of the chips as they were given."""
     if subject.q:
         return 0.0
+    shifts = shifts._replace(bin=doppler - 1)
     given = 4 * subject.codes.source.relative_error() * subject.arrays.energy
     return 3 * Estimator.of(subject, shifts).precise.error + given

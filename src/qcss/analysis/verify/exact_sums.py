@@ -20,7 +20,7 @@ _GUARD = 96  # bits that absorb every rounding in `scaled_modulus`
 
 
 class Terms(NamedTuple):
-    """The sum of weights[k] exp(2 pi i exponents[k] / q). Weights are positive; exponents differ."""
+    """The sum of weights[k] exp(2 pi i exponents[k] / q). Weights are over 0; exponents differ."""
 
     exponents: NDArray[np.int64]
     weights: NDArray[np.int64]

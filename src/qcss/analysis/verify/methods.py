@@ -14,6 +14,7 @@ from qcss.analysis.verify import (
     by_structure,
     by_transform,
     costs,
+    doppler,
 )
 from qcss.analysis.verify.estimates import Estimator
 from qcss.analysis.verify.peak import Findings
@@ -35,7 +36,11 @@ def _by_structure_then_transform(task: Task) -> Findings:
 
 def _suits_lines(task: Task) -> bool:
     (count, flock, n), q = task.subject.shape, task.subject.q
-    if q is None or task.resources.executor is not None or task.has_a_crowd:
+    if (
+        q is None
+        or task.resources.executor is not None
+        or (task.has_a_crowd and not task.shifts.bin)
+    ):
         return False
     if not by_lines.suits(task.subject.shape, q, task.shifts):
         return False
@@ -55,13 +60,17 @@ def _by_lines_or_tiles(task: Task) -> Findings:
     return by_transform.run(task)
 
 
-RUN: dict[str, Callable[[Task], Findings]] = {
+_RUN: dict[str, Callable[[Task], Findings]] = {
     "structure": _by_structure_then_transform,
     "direct": by_histogram.run,
     "dense": _by_lines_or_tiles,
     "formula": by_formula.run,
 }
-METHODS = ("auto", *RUN)
+METHODS = ("auto", *_RUN)
+
+
+def run(method: str, task: Task) -> Findings:
+    return doppler.over_bins(_RUN[method], task)
 
 
 def _transform_pair_ns(subject: Subject, shifts: Shifts) -> float:
@@ -75,6 +84,8 @@ def may_have_a_useful_structure(codes: Selection) -> bool:
     if source.is_lazy:
         return True
     if n > costs.FEW_MEETINGS * flock and count <= costs.FEW_LONG_CODES:
+        return False
+    if count * n <= 2 * flock:  # any sample of so few columns looks like a dictionary
         return False
     return source.most_dictionary_share(numbers) >= costs.LEAST_DICTIONARY_SHARE
 
@@ -113,8 +124,8 @@ def choose(task: Task, asked: str) -> str:
     (count, flock, n), q = subject.shape, subject.q
     if q is None and asked in ("structure", "direct"):
         raise ValueError(
-            f"method {asked!r} needs integer phases, but these chips are not roots of unity; "
-            "use 'dense'"
+            f"method {asked!r} needs integer phases, but these chips are not roots of unity, or "
+            "would need too large an alphabet with Doppler; use 'dense'"
         )
     if asked == "formula" and not subject.formula:
         raise ValueError(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-import math
+from collections.abc import Iterator
 from contextlib import closing
 from typing import NamedTuple
 
@@ -12,8 +12,8 @@ import numpy as np
 from qcss._memory import allocate
 from qcss._native import meeting_peaks
 from qcss._parallel import map_spans
-from qcss.analysis.verify import by_structure, costs
-from qcss.analysis.verify.blocks import Block, Grid, all_pairs
+from qcss.analysis.verify import by_structure, doppler
+from qcss.analysis.verify.blocks import Block, Grid
 from qcss.analysis.verify.estimates import Estimator, Floats
 from qcss.analysis.verify.meeting_terms import meeting_terms
 from qcss.analysis.verify.rounding import WHOLE_ALPHABETS
@@ -32,24 +32,15 @@ def _of_blocks(estimator: Estimator, with_shifts: bool, left: Block, right: Bloc
     """Squared moduli."""
     if not with_shifts:
         return Profiles(by_pair=estimator.peaks(left, right))
-    powers = np.zeros((len(left.ids), len(right.ids), estimator.shifts.size))
-    if estimator.engine == "pairs":
-        pairs = all_pairs(left, right, with_autos=True)
-        powers[pairs] = estimator.pair_powers(left, right, pairs)
-        by_pair = powers.max(axis=2)
-    else:
-        by_pair = estimator.peaks(left, right, powers)
-    return Profiles(by_pair, by_shift=powers.max(axis=(0, 1)))
+    powers = estimator.powers(left, right)
+    return Profiles(by_pair=powers.max(axis=2), by_shift=powers.max(axis=(0, 1)))
 
 
 def _add_by_transforms(task: Task, out: Profiles) -> None:
-    """Add the moduli of the pairs that the task is focused on."""
+    """Raise the moduli to those of the pairs that the task is focused on."""
     estimator = Estimator.of(task.subject, task.shifts).precise
-    spectra_bytes = 16 * estimator.size * estimator.flock
-    size = costs.transform_block_size(task.subject.shape[0], estimator.pair_ns, spectra_bytes)
-    if out.by_shift is not None:
-        size = min(size, max(1, math.isqrt(costs.POWERS_AT_ONCE // task.shifts.size)))
-    are_whole = estimator.q in WHOLE_ALPHABETS and estimator.error * estimator.energy < 0.2
+    size = estimator.block_size(task.subject.shape[0], with_powers=out.by_shift is not None)
+    are_whole = estimator.alphabet in WHOLE_ALPHABETS and estimator.error * estimator.energy < 0.2
 
     def moduli(powers: Floats) -> Floats:
         return np.asarray(np.sqrt(np.rint(powers) if are_whole else powers))
@@ -64,42 +55,50 @@ def _add_by_transforms(task: Task, out: Profiles) -> None:
                 peaks = found.by_pair
                 peaks = moduli(np.maximum(peaks, peaks.T) if job.left == job.right else peaks)
                 rows, columns = grid.blocks[job.left].ids, grid.blocks[job.right].ids
-                out.by_pair[np.ix_(rows, columns)] = peaks
-                out.by_pair[np.ix_(columns, rows)] = peaks.T
+                np.maximum(peaks, out.by_pair[rows[:, None], columns], out=peaks)
+                out.by_pair[rows[:, None], columns] = peaks
+                out.by_pair[columns[:, None], rows] = peaks.T
 
 
-def _fill_by_structure(task: Task, structure: Structure, out: Profiles) -> None:
-    """The moduli of the codes that fit the structure. `out` holds zeros."""
+def _add_by_structure(task: Task, structure: Structure, out: Profiles) -> None:
+    """Raise `out`, which here holds each |R / M|^2, for the codes that fit the structure."""
     count, n = structure.columns.shape
     work = count * count * n + (0 if out.by_pair is None else out.by_pair.size)
-
     terms = meeting_terms(structure, task.shifts)
 
     def of_part(part: slice) -> Floats:
         by_shift = np.zeros(task.shifts.size)
         meeting_peaks.add_peaks(
-            structure.columns,
-            structure,
-            terms,
-            rights=part,
-            by_pair=out.by_pair,
-            by_shift=by_shift,
+            structure.columns, structure, terms, rights=part, by_pair=out.by_pair, by_shift=by_shift
         )
         return by_shift
-
-    def to_moduli(powers: Floats) -> None:
-        if len(structure.roots) in WHOLE_ALPHABETS:
-            np.rint(powers, out=powers)
-        np.sqrt(powers * structure.flock**2, out=powers)
 
     with closing(by_structure.sweep(task, count, work, of_part, "peaks")) as results:
         for _, by_shift in results:
             if out.by_shift is not None:
-                to_moduli(by_shift)
                 np.maximum(out.by_shift, by_shift, out=out.by_shift)
+
+
+def _to_moduli(task: Task, structure: Structure, out: Profiles) -> None:
+    """From what `_add_by_structure` leaves."""
+    are_whole = task.doppler == 1 and len(structure.roots) in WHOLE_ALPHABETS
+
+    def convert(powers: Floats) -> None:
+        if are_whole:
+            np.rint(powers, out=powers)
+        np.sqrt(powers * structure.flock**2, out=powers)
+
+    if out.by_shift is not None:
+        convert(out.by_shift)
     if (by_pair := out.by_pair) is not None:
         rows = len(by_pair)
-        map_spans(lambda part: to_moduli(by_pair[part]), rows, 8 * rows, task.resources.workers)
+        map_spans(lambda part: convert(by_pair[part]), rows, 8 * rows, task.resources.workers)
+
+
+def _each_bin(task: Task) -> Iterator[Task]:
+    for distance in range(task.doppler):
+        for doppler_bin in doppler.bins_at(task, distance):
+            yield doppler.in_bin(task, doppler_bin)
 
 
 def empty(task: Task, *, with_pairs: bool, with_shifts: bool) -> Profiles:
@@ -117,12 +116,14 @@ def filled(task: Task, method: str, out: Profiles) -> Profiles:
         return out
     subject = task.subject
     structure = subject.structure if method in ("structure", "formula") else None
-    if structure is None:
-        _add_by_transforms(task, out)
-    else:
-        _fill_by_structure(task, structure, out)
-        if len(structure.irregular):
-            _add_by_transforms(task._replace(focus=structure.irregular), out)
+    if structure is not None:
+        for each in _each_bin(task):
+            _add_by_structure(each, structure, out)
+        _to_moduli(task, structure, out)
+        task = task._replace(focus=structure.irregular)
+    if structure is None or len(structure.irregular):
+        for each in _each_bin(task):
+            _add_by_transforms(each, out)
     if out.by_pair is not None and (subject.scale or not subject.q):
         for row in out.by_pair:
             row[...] = subject.in_given_units(row)

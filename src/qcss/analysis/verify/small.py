@@ -24,7 +24,7 @@ def fields_of(codes: Selection, shifts: Shifts) -> dict[str, Any] | None:
         return None
     findings = by_lines.findings_of(source.phases_to_read(numbers), q, shifts, 1)
     bound = bound_for(count, flock, n, periodic=bool(shifts.wrap)) if shifts.is_whole else None
-    fields = summary.in_own_units((count, flock, n), shifts, findings, bound, tolerance=0.0)
+    fields = summary.in_own_units((count, flock, n), shifts, findings, bound, float(flock * n))
     fields.update(
         q=q,
         exact=True,

@@ -16,6 +16,8 @@ from qcss.sets.source import Formula
 from qcss.sets.structure import Structure
 
 _VALUES_AT_ONCE = 1 << 22
+# Of the terms of an ambiguity function. Phases that would need more are verified as chips.
+_LARGEST_ALPHABET = 1 << 24
 
 
 class Arrays(NamedTuple):
@@ -81,12 +83,14 @@ def _scaled_near_one(chips: NDArray[np.complex128], epsilon: float) -> Arrays:
 class Subject:
     """Roots of unity times a scale are verified as the roots, and other chips scaled near 1."""
 
-    def __init__(self, given: Selection) -> None:
+    def __init__(self, given: Selection, *, with_doppler: bool = False) -> None:
         self.given = given
         self.codes, self.scale = given, None
         if scaled := given.source.scaled():
             self.codes, self.scale = Selection(scaled.unit, given.numbers), scaled.scale
         self.shape, self.q = given.shape, self.codes.q
+        if with_doppler and self.q and math.lcm(self.q, self.shape[2], 2) > _LARGEST_ALPHABET:
+            self.codes, self.scale, self.q = given, None, None
 
     @lazy_property
     def arrays(self) -> Arrays:
@@ -101,7 +105,16 @@ class Subject:
 
     @lazy_property
     def formula(self) -> Formula | None:
-        return self.codes.source.formula(self.codes.numbers)
+        return self.codes.source.formula(self.codes.numbers) if self.q else None
+
+    @property
+    def has_real_chips(self) -> bool:
+        return self.arrays.is_real if self.q is None else self.q <= 2
+
+    @property
+    def main_peak(self) -> float:
+        """The energy of the strongest code, in the subject's own units."""
+        return float(self.shape[1] * self.shape[2]) if self.q else self.arrays.energy
 
     @property
     def scale_error(self) -> float:

@@ -5,24 +5,32 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from qcss._bounds import bound_for, welch_bound
-from qcss.analysis.shifts import PERIODIC, Shifts
+from qcss._bounds import ambiguity_bound, bound_for, tapered_ambiguity_bound, welch_bound
+from qcss.analysis.report import decibels
+from qcss.analysis.shifts import APERIODIC, ODD, Shifts
 from qcss.analysis.verify.estimates import tolerance_of
 from qcss.analysis.verify.peak import Findings, modulus_of
 from qcss.analysis.verify.subject import Subject
 from qcss.analysis.verify.task import Task
 
 
-def lower_bound(subject: Subject, shifts: Shifts) -> float | None:
-    """In the subject's own units; None if no bound applies."""
+def lower_bound(
+    subject: Subject, shifts: Shifts, doppler: int | None = None, zone: int | None = None
+) -> float | None:
+    """In the subject's own units; None if no bound applies. `zone` matters only with Doppler."""
     count, flock, n = subject.shape
-    chips = None if subject.q else subject.arrays
-    if not shifts.is_whole or (chips and not chips.has_equal_energies):
+    chips, periodic = None if subject.q else subject.arrays, bool(shifts.wrap)
+    if (doppler is None and not shifts.is_whole) or (chips and not chips.has_equal_energies):
         return None
-    if chips and not chips.has_constant_modulus:
-        bound = welch_bound(count, flock, n, bool(shifts.wrap))
+    is_tapered = chips and not chips.has_constant_modulus
+    if doppler and is_tapered:
+        bound = tapered_ambiguity_bound(subject.shape, zone, doppler, periodic)
+    elif doppler:
+        bound = ambiguity_bound(count, flock, n, zone, doppler, periodic)
+    elif is_tapered:
+        bound = welch_bound(count, flock, n, periodic)
     else:
-        bound = bound_for(count, flock, n, periodic=bool(shifts.wrap))
+        bound = bound_for(count, flock, n, periodic=periodic)
     return bound * chips.energy / (flock * n) if chips else bound
 
 
@@ -44,12 +52,14 @@ def in_own_units(
     shifts: Shifts,
     findings: Findings,
     bound: float | None,
-    tolerance: float,
+    main_peak: float,
+    tolerance: float = 0.0,
 ) -> dict[str, Any]:
-    """The fields of the report that need nothing of the set but its shape."""
+    """The fields of the report that need little of the set but its shape."""
     peak = findings.peak
     delta = modulus_of(peak)
     is_perfect = delta <= tolerance
+    is_ccc = is_perfect and shape[0] == shape[1] and bound is not None
     return {
         "shape": shape,
         "delta_max": delta,
@@ -59,22 +69,33 @@ def in_own_units(
         "bound": bound,
         "rho": delta / bound if bound else None,
         "is_perfect": is_perfect,
-        "is_ccc": is_perfect and shape[0] == shape[1] and bound is not None and not shifts.wrap,
+        "is_ccc": is_ccc and shifts.is_whole and not shifts.wrap,
         "tolerance": tolerance,
-        "periodic": shifts.wrap == PERIODIC,
+        "periodic": shifts.wrap != APERIODIC,
+        "odd": shifts.wrap == ODD,
         "complete": findings.complete,
+        "main_peak": main_peak,
+        "delta_db": -math.inf if is_perfect else decibels(delta, main_peak),
     }
 
 
-def fields_of(task: Task, method: str, findings: Findings) -> dict[str, Any]:
-    """The fields of the report that follow from the findings."""
+def fields_of(
+    task: Task, method: str, findings: Findings, doppler: int | None, zone: int | None
+) -> dict[str, Any]:
+    """The fields of the report that follow from the findings. The zones are as they were given."""
     subject, shifts = task.subject, task.shifts
-    bound, tolerance = lower_bound(subject, shifts), tolerance_of(subject, shifts)
-    fields = in_own_units(subject.shape, shifts, findings, bound, tolerance)
+    bound = lower_bound(subject, shifts, doppler, zone)
+    tolerance = tolerance_of(subject, shifts, task.doppler)
+    fields = in_own_units(subject.shape, shifts, findings, bound, subject.main_peak, tolerance)
     fields["tolerance"] += fields["delta_max"] * subject.scale_error
     for name in ("delta_max", "delta_auto", "delta_cross", "bound", "tolerance"):
         if fields[name] is not None:
             fields[name] = _reported(subject, fields[name])
+    main_peak = float(subject.in_given_units(subject.main_peak))
+    if doppler and fields["witness"] and findings.peak:
+        # Real chips have the same modulus in the opposite bin.
+        doppler_bin = findings.peak.bin
+        fields["witness_doppler"] = abs(doppler_bin) if subject.has_real_chips else doppler_bin
     structure = subject.structure if method == "structure" else None
     return fields | {
         "q": subject.q,
@@ -84,4 +105,6 @@ def fields_of(task: Task, method: str, findings: Findings) -> dict[str, Any]:
         "scale": subject.scale,
         "irregular_codes": tuple(structure.irregular.tolist()) if structure else (),
         "source": subject.given.source.description,
+        "doppler": doppler,
+        "main_peak": main_peak if math.isfinite(main_peak) else None,
     }

@@ -136,8 +136,7 @@ class _Decider:
         pairs = all_pairs(left, right, with_autos=False)
 
         def powers(unit: int) -> Floats:
-            out = np.empty((len(left.ids), len(right.ids), size))
-            self.estimator.using("double", unit).peaks(left, right, out)
+            out = self.estimator.using("double", unit).powers(left, right)
             return out[pairs] if left.is_same(right) else out.reshape(-1, size)
 
         if pairs.size:

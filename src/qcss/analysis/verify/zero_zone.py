@@ -18,8 +18,8 @@ def widest(run: Callable[[Task], Findings], task: Task, known_clear: int) -> int
     zone = first = clear + 1
     while clear < ceiling:
         shifts = Shifts.of(n, task.shifts.wrap, zone)
-        tolerance = tolerance_of(task.subject, shifts)
-        peak = run(task._replace(shifts=shifts, limit=tolerance)).peak
+        tolerance = tolerance_of(task.subject, shifts, task.doppler)
+        peak = run(task._replace(shifts=shifts, limit=tolerance, has_a_crowd=False)).peak
         if peak and peak.modulus > tolerance:
             _, _, tau = peak.witness
             ceiling = shifts.distance(tau)

@@ -132,11 +132,11 @@ class TransformSpreader:
             signal = signal * self.twist.conj().astype(signal.dtype)[:, None]
         return h.apply(signal, axis=1)
 
-    def _correlate_each_user(self, padded: Array, places: Array, out: Array) -> None:
-        """As `_correlate`, for rows with too few users to be worth a transform at each delay."""
+    def _correlate_each_user(self, signal: Array, places: Array, out: Array) -> None:
+        """The matched filter, for rows with too few users to be worth a transform at each delay."""
         _, flock, n = self.shape
         h = self.h.transposed().conjugated()
-        for block, results in zip(padded, out):
+        for block, results in zip(signal, out):
             projected = _as_reals(np.ascontiguousarray(self._projected(block[None], h)[0]))
 
             def run(part: slice, projected: Array = projected, results: Array = results) -> None:
@@ -178,9 +178,8 @@ class TransformSpreader:
 
     def matched_filter(self, signal: Array, out: Array) -> None:
         margin = self.shape[2] - 1
-        padded = np.pad(signal, ((0, 0), (0, 0), (margin, margin)))
         is_sparse = self.shape[0] <= _FEW_USERS_IN_A_ROW * len(self.columns)
         if self.places is not None and is_sparse and margin >= _SHORTEST_WORTH_A_CALL:
-            self._correlate_each_user(padded, self.places, out)
+            self._correlate_each_user(signal, self.places, out)
         else:
-            self._correlate(padded, out)
+            self._correlate(np.pad(signal, ((0, 0), (0, 0), (margin, margin))), out)
