@@ -2,7 +2,8 @@
 PYTHON ?= python3
 SOURCES := pyproject.toml setup.py $(shell find src/qcss -type f ! -name '*.pyc' ! -name '*.so')
 KERNEL_TESTS := tests/analysis tests/sets tests/rectangles/test_rectangles.py \
-	--ignore tests/analysis/verify/test_concurrency.py --ignore tests/sets/test_hopping.py
+	--ignore tests/analysis/verify/test_concurrency.py --ignore tests/analysis/verify/test_cluster.py \
+	--ignore tests/sets/test_hopping.py
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
 # $(call environment,folder,what to install). Stale copies in build/lib* would end up in the wheel.
@@ -12,7 +13,7 @@ define environment
 	$(1)/bin/python -m pip install --quiet $(2)
 endef
 
-.PHONY: demo test test-arithmetic test-rest test-portable lint bench sanitize cross wheel clean
+.PHONY: demo test test-arithmetic test-rest test-portable lint bench sanitize cross wheel wheel-test clean
 
 demo: .venv-demo/installed
 	.venv-demo/bin/qcss generate 100 --raw
@@ -35,6 +36,7 @@ lint: .venv/installed
 	PATH="$(CURDIR)/.venv/bin:$$PATH" cython-lint $$(find src examples -name '*.pyx' -o -name '*.pxd')
 	.venv/bin/mypy --strict
 	.venv/bin/lint-imports --no-cache
+	.venv/bin/python tools/check_docstrings.py
 	.venv/bin/python -m mypy.stubtest qcss --mypy-config-file pyproject.toml \
 		--allowlist tests/stubtest_allowlist.txt
 
@@ -71,6 +73,9 @@ wheel:
 	cp build/dist/*.tar.gz wheels/
 	.venv-wheel/bin/abi3audit --strict wheels/*.whl
 	.venv-wheel/bin/twine check --strict wheels/*.whl wheels/*.tar.gz
+
+wheel-test: wheel
+	$(PYTHON) tools/try_wheel.py
 
 clean:
 	rm -rf build .venv .venv-* src/*.egg-info src/qcss/*.so src/qcss/*/*.so wheels/*.whl wheels/*.tar.gz

@@ -16,6 +16,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 NAMES = {"qcss": qcss, "np": np, "pathlib": pathlib}
 PUBLIC = {name: getattr(qcss, name) for name in qcss.__all__}
 PUBLIC |= {name: getattr(testing, name) for name in testing.__all__}
+PUBLIC |= {f"plot.{name}": getattr(qcss.plot, name) for name in qcss.plot.__all__}
 
 
 def check_command(cli, command, expected=None):
@@ -29,7 +30,12 @@ def check_command(cli, command, expected=None):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples(page, cli):
     text, names = page.read_text("utf-8"), dict(NAMES)
-    for extra, use in (("matplotlib", "plot"), ("scipy", ".mat ")):
+    for extra, use in (
+        ("matplotlib", "plot"),
+        ("scipy", ".mat"),
+        ("sdr", "import komm"),
+        ("komm", "import komm"),
+    ):
         if use in text:
             pytest.importorskip(extra)
     for language, block in re.findall(r"^```(\w*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
@@ -45,6 +51,8 @@ def test_examples(page, cli):
                 check_command(cli, *step.split("\n", 1))
         elif language == "yaml":
             check_command(cli, block.split("run: ")[1])
+        elif language == "matlab":
+            assert "load(" in block  # not run: the files that it loads are tested elsewhere
         else:
             # Installing and `make` cannot be run from within the tests that they start.
             assert language == "sh"
@@ -58,9 +66,11 @@ def test_links(page):
 
 
 @pytest.mark.parametrize("name", PUBLIC)
-def test_docstrings(name, here):
+def test_docstrings(name, here, request):
     item = PUBLIC[name]
+    if name.startswith("plot."):
+        request.addfinalizer(pytest.importorskip("matplotlib.pyplot").close)
     tests = doctest.DocTestFinder().find(item, name, globs=dict(NAMES))
     attempted = sum(doctest.DocTestRunner().run(test, out=pytest.fail).attempted for test in tests)
-    assert attempted or isinstance(item, type)
+    assert attempted
     assert any(name in page.read_text("utf-8") for page in PAGES)

@@ -76,6 +76,7 @@ def test_a_report():
     assert (old.within(6), old.within(5)) == (True, False)
     assert np.allclose(old.pair_peaks, new.pair_peaks)
     assert old.to_dict().keys() == new.to_dict().keys()
+    assert (old.main_peak, old.delta_db, old.odd) == (36, new.delta_db, False)
     assert "6 (exact)" in str(old)
 
 

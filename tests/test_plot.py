@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-from helpers import random_chips
+from helpers import from_phases, random_chips, random_phases
 
 import qcss
 from qcss import reference
 
 Figure = pytest.importorskip("matplotlib.figure").Figure
-SET = qcss.florentine_qcss(6)
+SET, HOPPING = qcss.florentine_qcss(6), qcss.hopping_qcss(7)
 
 
 @pytest.fixture
@@ -21,7 +21,10 @@ def test_correlation_draws_each_value_at_its_shift(ax, db, periodic):
     shifts = range(6) if periodic else range(-5, 6)
     bound = qcss.welch_bound(36, 6, 6, True) if periodic else qcss.liu_bound(36, 6, 6)
     auto, cross = (abs(reference.correlation(SET[7], SET[k], periodic)) for k in (7, 20))
-    lines = {line.get_label().split(":")[0]: line for line in ax.lines}
+    lines = dict(zip(("auto", "cross", "bound"), ax.lines))
+    assert lines["bound"].get_label().startswith("lower bound")
+    assert ax.get_title().startswith("Periodic" if periodic else "Aperiodic")
+    assert [len(stems.get_segments()) for stems in ax.collections] == [len(shifts)] * 2
     for name, values in (("auto", auto), ("cross", cross), ("bound", np.full(2, bound))):
         expected = 20 * np.log10(np.maximum(values / 36, 1e-3)) if db else values
         assert np.allclose(lines[name].get_ydata(), expected)
@@ -34,7 +37,7 @@ def test_correlation_shows_the_worst_pair_by_default(ax):
 
 
 def test_correlation_of_two_named_codes_verifies_nothing(ax, monkeypatch):
-    monkeypatch.delattr(qcss.plot, "verify")
+    monkeypatch.delattr(qcss.plot.correlations, "verify")
     qcss.plot.correlation(SET.chips() / 2, 7, 20, ax=ax)
     assert ax.lines[-1].get_ydata()[0] == pytest.approx(qcss.liu_bound(36, 6, 6) / 4)
 
@@ -52,6 +55,41 @@ def test_images(ax):
         qcss.plot.phases(qcss.florentine_qcss(255255)[0], ax)
 
 
+def test_phases_have_a_colour_each(ax):
+    drawn = qcss.plot.phases(SET[7], ax).images[0]
+    assert (drawn.cmap.N, drawn.get_clim()) == (6, (-0.5, 5.5))
+    assert len({drawn.to_rgba(phase) for phase in range(6)}) == 6
+
+
+@pytest.mark.parametrize("periodic", [False, True])
+def test_ambiguity_marks_the_witness_where_it_is_drawn(ax, periodic):
+    s = from_phases(random_phases((4, 2, 20), 8, seed=2), 8)
+    v = qcss.verify(s, periodic, doppler=5)
+    i, j, tau = v.witness
+    drawn = qcss.plot.ambiguity(s, doppler=5, periodic=periodic, ax=ax).images[0]
+    moduli = abs(reference.ambiguity(s[i], s[j], 5, periodic))
+    assert np.allclose(drawn.get_array().T, 20 * np.log10(np.maximum(moduli / 40, 10**-2.5)))
+    assert (drawn.get_extent(), drawn.origin) == (
+        [-0.5 if periodic else -19.5, 19.5, -4.5, 4.5],
+        "lower",
+    )
+    assert ax.lines[0].get_xydata().tolist() == [[tau, v.witness_doppler]]
+    assert f"{v.delta_db:.1f} dB" in ax.lines[0].get_label()
+
+
+def test_a_long_ambiguity_function_keeps_its_main_peak(ax):
+    s = from_phases(random_phases((1, 1, 3000), 2), 2)
+    levels = qcss.plot.ambiguity(s, 0, 0, doppler=2, ax=ax).images[0].get_array()
+    assert (levels.shape, levels.max()) == ((3, 512), pytest.approx(0, abs=1e-9))
+    assert ax.lines[0].get_xydata().tolist() != [[0, 0]]
+
+
+def test_the_distribution_of_barker_13(ax):
+    (line,) = qcss.plot.distribution([1, 1, 1, 1, 1, -1, -1, 1, 1, -1, 1, -1, 1], ax=ax).lines
+    level = 20 * np.log10(1 / 13)
+    assert np.allclose(line.get_xydata()[1:], [[-60, 1], [level, 0.5], [level, 0]])
+
+
 def test_rho_on_a_new_figure():
     paper, best, _ = qcss.plot.rho([20]).lines
     assert (paper.get_ydata()[0], best.get_ydata()[0]) == pytest.approx((1.5382, 1.3000), abs=1e-4)
@@ -61,6 +99,16 @@ def test_rho_on_a_new_figure():
     ("command", "expected"),
     [
         ("correlation 6 --pair 7 20", abs(reference.correlation(SET[7], SET[7]))),
+        (
+            "correlation 7 --family hopping --pair 1 2 --odd",
+            abs(reference.correlation(HOPPING[1], HOPPING[1], odd=True)),
+        ),
+        ("ambiguity 6 --pair 7 7 --doppler 1", [[-50] * 5 + [0] + [-50] * 5]),
+        ("distribution 6 --periodic", [1, 1, 0]),
+        (
+            "rho 8 --method best",
+            [qcss.verify(qcss.florentine_qcss(n, "best")).rho for n in range(2, 9)],
+        ),
         ("pair-peaks 6", 6 - 6 * np.kron(np.eye(6), np.ones((6, 6)))),
         ("phases 6 --code 7", SET[7].phases()),
         ("rectangle 6", SET.rectangle),

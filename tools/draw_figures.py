@@ -5,20 +5,24 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import sdr
 from matplotlib.figure import Figure
 
 import qcss
 
 DOCS = Path(__file__).parents[1] / "docs"
-# Where print has more than the paper's rule: the paper's Table II, and Rosin's CPro1.
-IN_PRINT = {**dict.fromkeys([8, 14, 15, 20, 21, 24, 25, 26, 27], 7), 9: 8, 32: 6}
+# The paper's Table II, and Rosin's CPro1.
+SEARCHED = {**dict.fromkeys([8, 14, 15, 20, 21, 24, 25, 26, 27], 7), 9: 8, 32: 6}
+# Cyclic difference matrices in SageMath's database. Each serves the lengths N and N - 1.
+CIRCULAR = {**dict.fromkeys([21, 33, 35, 39, 51], 5), 55: 6, 57: 7, 273: 16, 993: 31}
 LENGTHS = range(2, 129)
 
 
 def rows(n):
     """The paper's rule, the best that we found in print, and qcss."""
     paper = qcss.florentine_rows(n)
-    return paper, IN_PRINT.get(n, paper), qcss.florentine_rows(n, "best")
+    in_print = max(paper, SEARCHED.get(n, 0), CIRCULAR.get(n, 0), CIRCULAR.get(n + 1, 0))
+    return paper, in_print, qcss.florentine_rows(n, "best")
 
 
 def rho(n, count):
@@ -101,6 +105,23 @@ def draw_overview():
     figure.savefig(DOCS / "images/overview.png")
 
 
+def draw_navigation():
+    gold = [sdr.gold_code(1023, index) for index in range(32)]
+    family = qcss.SequenceSet.from_phases(gold, q=2, flock=1)
+    figure = Figure((7, 4), 100, layout="constrained")
+    ax = qcss.plot.distribution(family, periodic=True, ax=figure.subplots())
+    qcss.plot.distribution(family, odd=True, ax=ax)
+    figure.savefig(DOCS / "images/navigation.png")
+
+
+def draw_radar():
+    figure = Figure((10, 3.9), 100, layout="constrained")
+    left, right = figure.subplots(1, 2)
+    qcss.plot.ambiguity(sdr.zadoff_chu_sequence(31, 1), ax=left)
+    qcss.plot.ambiguity(qcss.doppler_qcss(31, doppler=8), doppler=8, ax=right)
+    figure.savefig(DOCS / "images/radar.png")
+
+
 if __name__ == "__main__":
     page = DOCS / "rectangles.md"
     generated = re.compile(r"(?<=<!-- generated -->\n).*(?=<!-- end -->)", re.DOTALL)
@@ -108,3 +129,5 @@ if __name__ == "__main__":
     draw_rows()
     draw_users()
     draw_overview()
+    draw_navigation()
+    draw_radar()

@@ -7,7 +7,17 @@ import warnings
 
 
 class AssumptionWarning(UserWarning):
-    """A default settled something that changes the answer. The message says how to settle it."""
+    """qcss had to assume something that changes the answer. The message says how to settle it.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     s = qcss.SequenceSet.from_phases([1, -1, 1], q=2)  # chips, given as phases
+    >>> caught[0].category is qcss.AssumptionWarning
+    True
+    """
 
 
 class AssumptionError(AssumptionWarning, ValueError):

@@ -35,10 +35,32 @@ def _liu(K: int, M: int, N: int) -> float:
 
 
 def welch_bound(K: int, M: int, N: int, periodic: bool = False) -> float:
-    """M N sqrt((K/M - 1) / (K (2N - 1) - 1)), or zero for K <= M (the paper's Lemma 1).
+    """Compute Welch's lower bound on delta_max, for codes whose chips have modulus 1.
 
-    For periodic correlation N takes the place of 2N - 1.
+    Parameters
+    ----------
+    K, M, N : int
+        The number of codes, of sequences in a code, and of chips in a sequence.
+    periodic : bool, default False
+        Bound periodic correlation in place of aperiodic.
 
+    Returns
+    -------
+    float
+        The bound. It is 0 for K <= M, where a perfect set is possible.
+
+    Raises
+    ------
+    ValueError
+        If a size is below 1.
+
+    Notes
+    -----
+    It is M N sqrt((K / M - 1) / (K (2 N - 1) - 1)), the paper's Lemma 1. For periodic correlation,
+    N takes the place of 2 N - 1.
+
+    Examples
+    --------
     >>> round(qcss.welch_bound(100, 10, 10), 4)
     6.8843
     """
@@ -50,8 +72,29 @@ def liu_applies(K: int, M: int, N: int) -> bool:
 
 
 def liu_bound(K: int, M: int, N: int) -> float:
-    """sqrt(M N (1 - 2 sqrt(M / 3K))), for K >= 3M, M >= 2 and N >= 2 (the paper's Lemma 2).
+    """Compute the lower bound of Liu, Guan and Mow on aperiodic delta_max.
 
+    Parameters
+    ----------
+    K, M, N : int
+        The number of codes, of sequences in a code, and of chips in a sequence.
+
+    Returns
+    -------
+    float
+        The bound, for chips of modulus 1. It is above Welch's for large sets.
+
+    Raises
+    ------
+    ValueError
+        Unless K >= 3 M, M >= 2 and N >= 2.
+
+    Notes
+    -----
+    It is sqrt(M N (1 - 2 sqrt(M / (3 K)))), the paper's Lemma 2.
+
+    Examples
+    --------
     >>> round(qcss.liu_bound(100, 10, 10), 4)
     7.9678
     """
@@ -74,11 +117,31 @@ def _smooth_sum(term: Callable[[Floats], Floats], start: int, stop: int) -> floa
 
 
 def levenshtein_bound(K: int, M: int, N: int) -> float:
-    """The generalised Levenshtein bound, at the best of the step and half-sine windows.
+    """Compute the generalised Levenshtein bound on aperiodic delta_max.
 
-    For weights w of sum 1 on the 2N - 1 shifts, delta^2 >= (K M (N - T) - M^2 N^2 S) / (K - S),
-    with S = sum w^2 and T = sum min(|s - t|, 2N - 1 - |s - t|) w_s w_t. It is never below Welch's.
+    Parameters
+    ----------
+    K, M, N : int
+        The number of codes, of sequences in a code, and of chips in a sequence.
 
+    Returns
+    -------
+    float
+        The bound, for chips of modulus 1. It is never below Welch's.
+
+    Raises
+    ------
+    ValueError
+        If a size is below 1, or N is above 2**24.
+
+    Notes
+    -----
+    Any weights w on the 2 N - 1 shifts that add up to 1 give the bound
+    delta^2 >= (K M (N - T) - M^2 N^2 S) / (K - S). Here S is the sum of w^2, and T the sum of
+    min(|s - t|, 2 N - 1 - |s - t|) w[s] w[t]. We take the best step or half-sine window.
+
+    Examples
+    --------
     >>> round(qcss.levenshtein_bound(100, 10, 10), 4)
     8.0807
     """
@@ -185,8 +248,28 @@ def tapered_ambiguity_bound(
 
 
 def optimality_factor(K: int, M: int, N: int, delta: float) -> float | None:
-    """rho: delta over Liu's bound where that applies, else over Welch's; None if it is zero.
+    """Compute rho: how many times above the lower bound a peak is. A set with 1 is optimal.
 
+    Parameters
+    ----------
+    K, M, N : int
+        The number of codes, of sequences in a code, and of chips in a sequence.
+    delta : float
+        The peak, delta_max.
+
+    Returns
+    -------
+    float or None
+        delta over Liu's bound where that applies, and else over Welch's. None if the bound is
+        0.
+
+    Raises
+    ------
+    ValueError
+        If a size is below 1, or delta is negative.
+
+    Examples
+    --------
     >>> round(qcss.optimality_factor(100, 10, 10, 10), 4), qcss.optimality_factor(8, 8, 8, 0)
     (1.2551, None)
     """

@@ -28,7 +28,7 @@ class Field:
         cycles = (finite_fields.powers_of_x(self.prime, self.degree, tail) for tail in tails)
         self.exp = next(cycle for cycle in cycles if len(cycle) == order - 1)
         self.log = np.zeros(order, np.int64)
-        self.log[self.exp] = np.arange(order - 1)
+        self.log[self.exp] = np.arange(order - 1, dtype=np.int64)
 
     def zech_logarithms(self) -> NDArray[np.int32]:
         """The logarithm of 1 + alpha^k for each k, and -1 where that is zero."""
@@ -52,7 +52,7 @@ class Field:
 
     def m_sequence(self, degree: int) -> Integers:
         """One period of Tr(beta^i), up to a shift, for a primitive beta in GF(u^degree)."""
-        u, elements = self.order, np.arange(self.order)
+        u, elements = self.order, np.arange(self.order, dtype=np.int64)
         plus = self.add(elements[:, None], elements).tolist()
         step = (u**degree - 1) // (u - 1)
         # beta^step is the norm of beta, and must be primitive in GF(u): we take it to be x.

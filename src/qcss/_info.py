@@ -14,8 +14,16 @@ from qcss._version import __version__
 
 
 def build_info() -> dict[str, Any]:
-    """The versions, the vector path ("avx2" or "baseline") and the default number of threads.
+    """Describe this installation, as for a bug report.
 
+    Returns
+    -------
+    dict
+        The versions, the vector path "simd" ("avx2" or "baseline"), and the default number of
+        "threads".
+
+    Examples
+    --------
     >>> qcss.build_info()["simd"] in ("avx2", "baseline")
     True
     """
@@ -31,8 +39,15 @@ def build_info() -> dict[str, Any]:
 
 
 def get_include() -> str:
-    """The folder of qcss.h, which code that cimports `qcss.kernels` needs on its include path.
+    """Find the folder of qcss.h, for C and Cython code that uses the kernels.
 
+    Returns
+    -------
+    str
+        The folder to add to the compiler's include path.
+
+    Examples
+    --------
     >>> import os
     >>> os.path.isfile(os.path.join(qcss.get_include(), "qcss.h"))
     True

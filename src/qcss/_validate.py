@@ -143,4 +143,15 @@ def frozen(array: NDArray[Any]) -> NDArray[Any]:
 
 
 class TooLargeError(MemoryError, ValueError):
-    """The request would not fit in memory. Nothing has been allocated."""
+    """The request would not fit in memory. Nothing has been allocated.
+
+    It is both a MemoryError and a ValueError, and its message suggests a way round.
+
+    Examples
+    --------
+    >>> try:
+    ...     qcss.florentine_qcss(255255).phases()
+    ... except qcss.TooLargeError:
+    ...     print("take a slice")
+    take a slice
+    """

@@ -18,12 +18,32 @@ __all__ = ["assert_ccc", "assert_florentine", "assert_qcss"]
 def assert_qcss(
     codes: SequenceSet | ArrayLike, max_delta: float, *, q: int | None = None, **options: Any
 ) -> Report:
-    """Fail, showing the witness, if any correlation exceeds `max_delta`; else return the report.
+    """Assert that no correlation of a set exceeds a limit.
 
-    `codes` is a set, an array of chips, or with `q` an array of phases. `options` go to `verify`.
+    Parameters
+    ----------
+    codes : SequenceSet or array_like
+        A set, an array of chips, or with `q` an array of phases.
+    max_delta : float
+        The limit on |R|.
+    q : int, optional
+        The alphabet of an array of phases.
+    **options
+        Passed to `verify`, such as `periodic=True` or `doppler=4`.
 
-    >>> qcss.save("codes.csv", qcss.florentine_qcss(6))
-    >>> qcss.testing.assert_qcss(qcss.load("codes.csv", strict=True), max_delta=6).delta_max
+    Returns
+    -------
+    Report
+        What `verify` found.
+
+    Raises
+    ------
+    AssertionError
+        If a correlation exceeds the limit. The message says which.
+
+    Examples
+    --------
+    >>> qcss.testing.assert_qcss(qcss.florentine_qcss(6), max_delta=6).delta_max
     6.0
     """
     __tracebackhide__ = True
@@ -39,8 +59,29 @@ def assert_qcss(
 
 
 def assert_ccc(codes: SequenceSet | ArrayLike, *, q: int | None = None, **options: Any) -> Report:
-    """Fail unless the set is a complete complementary code: K = M, and no correlation at all.
+    """Assert that a set is a complete complementary code: K = M, and no correlation at all.
 
+    Parameters
+    ----------
+    codes : SequenceSet or array_like
+        A set, an array of chips, or with `q` an array of phases.
+    q : int, optional
+        The alphabet of an array of phases.
+    **options
+        Passed to `verify`, such as `periodic=True` or `doppler=4`.
+
+    Returns
+    -------
+    Report
+        What `verify` found.
+
+    Raises
+    ------
+    AssertionError
+        If it is not one. The message says why.
+
+    Examples
+    --------
     >>> qcss.testing.assert_ccc(qcss.florentine_qcss(6).ccc(2)).is_ccc
     True
     """
@@ -54,8 +95,22 @@ def assert_ccc(codes: SequenceSet | ArrayLike, *, q: int | None = None, **option
 
 
 def assert_florentine(rectangle: Rectangle | ArrayLike, circular: bool = False) -> None:
-    """Fail, showing the clash, unless the rectangle is Florentine.
+    """Assert that a rectangle is Florentine.
 
+    Parameters
+    ----------
+    rectangle : Rectangle or array_like
+        A table with symbols from 0 or from 1.
+    circular : bool, default False
+        Count distances modulo the length of a row.
+
+    Raises
+    ------
+    AssertionError
+        If it is not. The message shows the clash.
+
+    Examples
+    --------
     >>> qcss.testing.assert_florentine([[0, 1, 2], [0, 2, 1]])
     """
     __tracebackhide__ = True

@@ -1,3 +1,4 @@
+import errno
 import json
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import pytest
 from helpers import DATA
 
 import qcss
+from qcss.cli import messages
 
 
 def test_generate_save_verify(cli):
@@ -15,7 +17,12 @@ def test_generate_save_verify(cli):
     assert status == 0
     assert all(part in out for part in ("(100, 10, 10)", "10 (exact)", "7.96776", "1.2551", "time"))
     status, out, _ = cli("verify s.npz --json --max-delta 10")
-    assert (status, json.loads(out)) == (0, qcss.verify(qcss.load("s.npz")).to_dict())
+    assert (status, json.loads(out)) == (
+        0,
+        qcss.verify(qcss.load("s.npz")).to_dict() | {"passed": True},
+    )
+    assert json.loads(cli("verify s.npz --json --max-delta 9")[1])["passed"] is False
+    assert "passed" not in json.loads(cli("verify s.npz --json")[1])
     status, out, _ = cli("verify s.npz --max-delta 9.99 --zero-zone --shift-peaks --pair-peaks")
     assert (status, "FAIL" in out, "zero zone  1" in out) == (1, True, True)
 
@@ -43,6 +50,46 @@ def test_design_lists_commands_that_build_it(cli):
         assert all(built[key] == design[key] for key in ("shape", "q", "delta_max", "rho"))
     status, _, err = cli("design 300 --max-subcarriers 16")
     assert (status, "max_subcarriers binds" in err) == (1, True)
+
+
+def test_each_output_is_named_with_what_it_holds(cli):
+    for command, note in (
+        (
+            "generate 6 -o s.npz",
+            "wrote s.npz: phases modulo 6 of shape (K, M, N) = (36, 6, 6), as npz",
+        ),
+        (
+            "convert s.npz s.csv --chips",
+            "wrote s.csv: chips of shape (K, M, N) = (36, 6, 6), as csv",
+        ),
+        ("rectangle 6 -o r.txt", "wrote r.txt: a 6 x 6 rectangle, as txt"),
+        ("search 14 5 -o r.json", "wrote r.json: a 5 x 14 rectangle, as json"),
+    ):
+        assert note in cli(command)[2]
+    assert "wrote" not in cli("generate 6 -o -")[2]
+
+
+def test_odd_doppler_and_statistics(cli):
+    assert "Doppler bins |f| < 3" in cli("generate 14 --family doppler --doppler 3 -o s.npz")[1]
+    s = qcss.load("s.npz")
+    assert [cli(f"verify s.npz --max-delta 14 --doppler {zone}")[0] for zone in (3, 4, 15)] == [
+        0,
+        1,
+        2,
+    ]
+    measured = qcss.statistics(s, odd=True, histogram=True)
+    expected = qcss.verify(s, odd=True).to_dict() | {"statistics": measured.to_dict()}
+    assert json.loads(cli("verify s.npz --odd --statistics --json")[1]) == expected
+    assert str(measured) in cli("verify s.npz --odd --statistics")[1]
+    assert json.loads(cli("generate 64 --family golay --flock 4 --json")[1])["is_ccc"]
+
+
+@pytest.mark.parametrize(("platform", "expected"), [("win32", True), ("linux", False)])
+def test_windows_reports_a_closed_pipe_as_an_invalid_argument(monkeypatch, platform, expected):
+    monkeypatch.setattr(sys, "platform", platform)
+    assert messages.is_closed_pipe(OSError(errno.EINVAL, "Invalid argument")) == expected
+    assert messages.is_closed_pipe(BrokenPipeError(errno.EPIPE, "Broken pipe"))
+    assert not messages.is_closed_pipe(OSError(errno.EINVAL, "Invalid argument", "bad:name"))
 
 
 def test_a_growing_alphabet_is_noted(cli):
@@ -110,6 +157,8 @@ def test_tables(cli):
         ("plot phases -o p.png", "phases needs a file or a length N"),
         ("plot phases 4 --code 99 -o p.png", "--code must be at most 15, not 99"),
         ("plot correlation 4 --pair 0 16 -o p.png", "--pair must be at most 15, not 16"),
+        ("plot ambiguity 4 --odd -o p.png", "--odd does not apply to a picture of ambiguity"),
+        ("generate 12 --family golay", "n must be a power of two, not 12"),
         ("plot rho x -o p.png", "rho takes the largest length"),
         ("plot rho -o p.xyz", "extension must be one of"),
     ],

@@ -6,6 +6,7 @@ import json
 import os
 import struct
 import zipfile
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -16,10 +17,19 @@ from hypothesis import strategies as st
 import qcss
 from qcss.io import formats
 
-scipy_io = pytest.importorskip("scipy.io")
-h5py = pytest.importorskip("h5py")
-FORMATS = ("npz", "npy", "json", "csv", "tsv", "txt", "mat", "h")
+MAT = pytest.param("mat", marks=pytest.mark.skipif(not find_spec("scipy"), reason="needs SciPy"))
+FORMATS = ("npz", "npy", "json", "csv", "tsv", "txt", MAT, "h")
 SET = qcss.truncated_qcss(3)
+
+
+@pytest.fixture
+def scipy_io():
+    return pytest.importorskip("scipy.io")
+
+
+@pytest.fixture
+def h5py():
+    return pytest.importorskip("h5py")
 
 
 @pytest.mark.parametrize("extension", FORMATS)
@@ -69,7 +79,7 @@ def test_a_truncated_file_is_refused_or_whole(here, extension):
     assert refused > len(whole) - 12
 
 
-def test_large_sets_are_written_in_pieces(here, monkeypatch):
+def test_large_sets_are_written_in_pieces(here, monkeypatch, scipy_io):
     s = qcss.florentine_qcss(42)
     monkeypatch.setattr("qcss.io.formats.matlab._SLAB", 1 << 20)
     for name in ("s.npz", "s.mat"):
@@ -102,6 +112,17 @@ def test_a_failed_save_leaves_the_old_file(here, monkeypatch, failure):
     assert qcss.load("s.npz") == SET
 
 
+def test_a_file_that_cannot_be_replaced_is_named_and_kept(here, monkeypatch):
+    def refuse(*_):
+        raise PermissionError(13, "Access is denied")  # as on Windows, if the file is open
+
+    (here / "s.csv").write_text("old")
+    monkeypatch.setattr(os, "replace", refuse)
+    with pytest.raises(PermissionError, match="cannot replace s.csv, which is unchanged.*open"):
+        qcss.save("s.csv", SET)
+    assert [(each.name, each.read_text()) for each in here.iterdir()] == [("s.csv", "old")]
+
+
 @pytest.mark.skipif(os.name == "nt", reason="needs links and modes")
 def test_saving_keeps_links_and_modes(here):
     (here / "real.npz").touch(0o600)
@@ -118,7 +139,7 @@ def test_names_stay_inert(here, extension):
     assert "<evil>" not in text
 
 
-def test_newer_versions_and_huge_sizes_are_refused(here):
+def test_newer_versions_and_huge_sizes_are_refused(here, h5py):
     header = {
         "format_version": 2,
         "kind": "phases",
@@ -166,7 +187,7 @@ def test_foreign_numpy_files(here):
         qcss.load("c.npz", q=13)
 
 
-def test_matlab_files(here):
+def test_matlab_files(here, scipy_io, h5py):
     variables = {
         "W": SET.chips().transpose(1, 2, 0),
         "P": SET.phases().astype(float),
@@ -233,7 +254,7 @@ def test_the_papers_table_iii_as_printed():
     assert qcss.load(DATA / "table3_ccc.txt", q=10) == qcss.florentine_qcss(10)[20:40]
 
 
-def test_public_sets(public):
+def test_public_sets(public, scipy_io):
     for size, peaks in ((32, (5, 9)), (128, (19, 23))):
         path = public / f"ieee80211ad_GaGb_{size}.csv"
         v = qcss.verify(qcss.load(path, flock=1))
@@ -259,7 +280,7 @@ def test_public_rectangles(public):
     assert (circular.shape, qcss.is_florentine(circular, circular=True)) == ((5, 25), True)
 
 
-def test_a_matlab_cell_grid_keeps_its_codes_apart(here):
+def test_a_matlab_cell_grid_keeps_its_codes_apart(here, scipy_io):
     grid = np.empty(SET.shape[:2], object)
     for k, s in np.ndindex(grid.shape):
         grid[k, s] = SET.chips()[k, s]
@@ -270,13 +291,13 @@ def test_a_matlab_cell_grid_keeps_its_codes_apart(here):
         qcss.load("c.mat", variable="by_columns", flock=4, strict=True)
 
 
-def test_an_array_beside_a_struct_is_still_the_default(here):
+def test_an_array_beside_a_struct_is_still_the_default(here, scipy_io):
     scipy_io.savemat("s.mat", {"codes": [1, 1, -1], "setup": {"snr": [0, 5, 10]}})
     with pytest.warns(qcss.AssumptionWarning, match="'setup.snr'.*--variable"):
         assert qcss.load("s.mat").chips().tolist() == [[[1, 1, -1]]]
 
 
-def test_matlab_strings_and_their_workspace_are_passed_over(here):
+def test_matlab_strings_and_their_workspace_are_passed_over(here, scipy_io):
     def element(kind, data):
         return struct.pack("<II", kind, len(data)) + data + bytes(-len(data) % 8)
 
@@ -296,14 +317,14 @@ def test_matlab_strings_and_their_workspace_are_passed_over(here):
     assert qcss.load("s.mat").chips().tolist() == [[[1, 1, -1]]]
 
 
-def test_an_unknown_element_type_does_not_reach_scipy(here):
+def test_an_unknown_element_type_does_not_reach_scipy(here, scipy_io):
     scipy_io.savemat(stream := io.BytesIO(), {"codes": [1.0, 1, -1]})
     (here / "s.mat").write_bytes(stream.getvalue().replace(b"\x09\0\0\0\x18", b"\xee\0\0\0\x18"))
     with pytest.raises(ValueError, match="damaged.*unknown type 238"):
         qcss.load("s.mat")
 
 
-def test_version_7_3_knows_what_is_no_data(here):
+def test_version_7_3_knows_what_is_no_data(here, h5py):
     with h5py.File("s.mat", "w", userblock_size=512) as file:
 
         def add(name, kind, data=None, **attributes):
@@ -326,7 +347,7 @@ def test_version_7_3_knows_what_is_no_data(here):
             qcss.load("s.mat", variable=name)
 
 
-def test_plain_hdf5_has_numpys_axes_and_may_not_loop(here):
+def test_plain_hdf5_has_numpys_axes_and_may_not_loop(here, h5py):
     with h5py.File("s.h5", "w") as file:
         file["set/codes"] = SET.chips()
     assert qcss.load("s.h5", layout="KMN") == SET
@@ -402,7 +423,7 @@ def test_raw_samples_keep_single_precision_and_warn_of_half(here):
         qcss.save("s.cf32", from_chips(rotated_pair(np.float16)))
 
 
-@pytest.mark.parametrize("extension", ["npz", "json", "csv", "mat", "h"])
+@pytest.mark.parametrize("extension", ["npz", "json", "csv", MAT, "h"])
 def test_the_precision_field_of_version_1_still_opens(extension):
     s = qcss.load(DATA / f"format1/single_chips.{extension}")
     assert (s, s.precision) == (from_chips(np.float32([0.1, 0.7, -0.3])), 32)

@@ -38,7 +38,8 @@ class _Parser(argparse.ArgumentParser):
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="qcss", description="Build and verify quasi-complementary sequence sets.")
     parser.add_argument("--version", action="version", version=f"qcss {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    text = "`qcss COMMAND --help` gives its options and an example"
+    commands = parser.add_subparsers(required=True, metavar="COMMAND", help=text)
     for name in COMMANDS:
         # Importing takes a moment, in which Ctrl-C must already be handled.
         module = importlib.import_module(f"qcss.cli.{name}")
@@ -64,13 +65,13 @@ def _run(argv: Sequence[str] | None) -> int:
             warnings.showwarning = lambda message, *_, **__: messages.show_warning(message)
             status: int = options.run(options)
         sys.stdout.flush()
-    except BrokenPipeError:
+    except Exception as error:  # left alone it would exit with 1, which means a failed check
+        if not messages.is_closed_pipe(error):
+            messages.show_error(error)
+            return 2
         # The reader has seen enough. Python's own flush at exit must not fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    except Exception as error:  # left alone it would exit with 1, which means a failed check
-        messages.show_error(error)
-        return 2
     return status
 
 

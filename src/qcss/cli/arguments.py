@@ -63,7 +63,7 @@ def add_output(parser: Parser) -> None:
 
 def add_saving(parser: Parser) -> None:
     parser.add_argument(
-        "--format", choices=formats.WRITABLE, help="default: the output's extension"
+        "--format", choices=formats.WRITABLE, help="the format; default: the output's extension"
     )
     parser.add_argument("--name", help="the prefix of a C header's identifiers")
     text = "text without comments and blank lines, for csvread and dlmread"

@@ -12,8 +12,10 @@ EXAMPLE = "qcss convert codes.npz codes.json --chips"
 
 
 def add_arguments(parser: Parser) -> None:
-    parser.add_argument("inputs", metavar="IN", nargs="+", help="- is standard input")
-    parser.add_argument("output", metavar="OUT", help="- is standard output")
+    parser.add_argument(
+        "inputs", metavar="IN", nargs="+", help="the file to read; - is standard input"
+    )
+    parser.add_argument("output", metavar="OUT", help="the file to write; - is standard output")
     parser.add_argument("--rectangle", action="store_true", help="the input is a rectangle")
     arguments.add_reading(parser)
     arguments.add_join(parser)
@@ -32,7 +34,8 @@ def run(options: Options) -> int:
     else:
         how = reading.Options.checked(**arguments.reading_options(options))
         item = files.load_any(options.inputs, how, rectangles=True)
-    how_to_save = arguments.saving_options(options)
-    files.save(options.output, item, options.write, progress=options.progress, **how_to_save)
+    saving = files.Saving(options.output, item, options.write, **arguments.saving_options(options))
+    saving.write(options.progress)
     messages.tell("note", f"read {item.shape} from {item.construction}")
+    messages.tell_written(options.output, str(saving))
     return 0

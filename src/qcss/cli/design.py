@@ -27,7 +27,9 @@ _JSON_KEYS = (
 
 def add_arguments(parser: Parser) -> None:
     parser.add_argument("users", metavar="USERS", type=int, nargs="?", help="the fewest codes, K")
-    parser.add_argument("--users", dest="users_flag", metavar="USERS", type=int, help="the same")
+    parser.add_argument(
+        "--users", dest="users_flag", metavar="USERS", type=int, help="USERS, given as an option"
+    )
     for name, text in _LIMITS.items():
         parser.add_argument(arguments.flag(name), type=int, metavar="LIMIT", help=text)
     text = "also offer sets with delta_max up to L times M, and far more than M^2 codes"

@@ -59,11 +59,12 @@ def row_method(options: Options) -> str | None:
     return "hopping"
 
 
-def options_of(options: Options) -> dict[str, Any]:
+def options_of(options: Options, ignored: tuple[str, ...] = ()) -> dict[str, Any]:
     """The keywords for the family's function. A flag that it does not take is an error."""
     name = name_of(options)
     accepted = inspect.signature(FAMILIES[name]).parameters
-    given = {key: getattr(options, key) for key in _NAMES if getattr(options, key) is not None}
+    names = [key for key in _NAMES if key not in ignored]
+    given = {key: getattr(options, key) for key in names if getattr(options, key) is not None}
     for key in given:
         if key not in accepted:
             raise ValueError(f"{arguments.flag(key)} does not apply to --family {name}")

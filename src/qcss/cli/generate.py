@@ -67,6 +67,7 @@ def run(options: Options) -> int:
     report = dataclasses.replace(report, source=source, seconds=time.perf_counter() - began)
     if saving:
         saving.write(options.progress)
+        messages.tell_written(options.output, str(saving))
     shown = messages.as_json(report.to_dict()) if options.json else messages.printable(report)
     print(shown, file=sys.stderr if options.output == "-" else sys.stdout)
     return 0 if report.within(codes.shape[1] * (options.coincidences or 1)) else 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import json
 import sys
 import traceback
@@ -25,6 +26,19 @@ def printable(text: object) -> str:
 def tell(level: str, text: object) -> None:
     """One line on standard error."""
     print(f"qcss: {level}: {' '.join(printable(text).split())}", file=sys.stderr)
+
+
+def tell_written(path: str, what: str) -> None:
+    if path != "-":
+        tell("note", f"wrote {path}: {what}")
+
+
+def is_closed_pipe(error: Exception) -> bool:
+    """Whether the reader of our output has gone away."""
+    if sys.platform == "win32" and isinstance(error, OSError) and error.filename is None:
+        # Windows reports it as an invalid argument.
+        return error.errno in (errno.EINVAL, errno.EPIPE)
+    return isinstance(error, BrokenPipeError)
 
 
 def show_warning(warning: Warning | str) -> None:

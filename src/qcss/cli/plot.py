@@ -8,11 +8,10 @@ from typing import Any
 from qcss import _validate as check
 from qcss import plot
 from qcss._extras import require
-from qcss.cli import arguments, family
+from qcss.cli import arguments, family, messages
 from qcss.cli.arguments import Options, Parser
 from qcss.io import atomic, files
 from qcss.rectangles.construct import florentine_rectangle
-from qcss.sets.design import FAMILIES
 from qcss.sets.row_counts import METHODS
 from qcss.sets.sequence_set import SequenceSet
 
@@ -32,23 +31,40 @@ def _codes(options: Options) -> SequenceSet:
     n = _length(options)
     if n is None:
         return files.load(options.source, **arguments.reading_options(options))
-    return FAMILIES[family.name_of(options)](n, **family.options_of(options))
+    name = family.name_of(options)
+    # With any other family, --doppler is only the zone of the picture.
+    ignored = () if name == "doppler" or options.kind != "ambiguity" else ("doppler",)
+    return family.FAMILIES[name](n, **family.options_of(options, ignored))
 
 
 def _code_number(flag: str, number: int, codes: SequenceSet) -> int:
     return check.integer(flag, number, -len(codes), len(codes) - 1)
 
 
+def _pair(options: Options, codes: SequenceSet) -> list[Any]:
+    if not options.pair:
+        return [None, None]
+    return [_code_number("--pair", number, codes) for number in options.pair]
+
+
 def _correlation(options: Options, ax: Any) -> None:
     codes = _codes(options)
-    i = j = None
-    if options.pair:
-        i, j = (_code_number("--pair", number, codes) for number in options.pair)
-    plot.correlation(codes, i, j, periodic=options.periodic, db=options.db, ax=ax)
+    i, j = _pair(options, codes)
+    plot.correlation(codes, i, j, options.periodic, options.db, ax, odd=options.odd)
+
+
+def _ambiguity(options: Options, ax: Any) -> None:
+    codes = _codes(options)
+    i, j = _pair(options, codes)
+    plot.ambiguity(codes, i, j, options.doppler, options.periodic, ax)
+
+
+def _distribution(options: Options, ax: Any) -> None:
+    plot.distribution(_codes(options), options.periodic, options.odd, ax)
 
 
 def _pair_peaks(options: Options, ax: Any) -> None:
-    plot.pair_peaks(_codes(options), options.periodic, ax)
+    plot.pair_peaks(_codes(options), options.periodic, ax, odd=options.odd)
 
 
 def _phases(options: Options, ax: Any) -> None:
@@ -77,6 +93,8 @@ def _rho(options: Options, ax: Any) -> None:
 
 _KINDS = {
     "correlation": _correlation,
+    "ambiguity": _ambiguity,
+    "distribution": _distribution,
     "pair-peaks": _pair_peaks,
     "phases": _phases,
     "rectangle": _rectangle,
@@ -88,19 +106,22 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument("kind", choices=_KINDS, help="which picture")
     parser.add_argument("source", metavar="FILE|N", nargs="?", help="a file, or a length to build")
     parser.add_argument(
-        "-o", "--output", metavar="FILE", required=True, help=".png, .svg, .pdf, ..."
+        "-o", "--output", metavar="FILE", required=True, help="the picture: .png, .svg, .pdf, ..."
     )
-    text = "correlation: the two codes; default: the worst pair"
+    text = "correlation, ambiguity: the two codes; default: the worst pair"
     parser.add_argument("--pair", type=int, nargs=2, metavar=("I", "J"), help=text)
     parser.add_argument("--code", type=int, default=0, metavar="I", help="phases: which code")
     parser.add_argument("--db", action="store_true", help="correlation: in decibels")
-    parser.add_argument("--periodic", action="store_true", help="periodic correlation")
+    arguments.add_kind(parser)
     family.add_arguments(parser, METHODS)
-    parser.add_argument("--doppler", type=int, metavar="Z", help="the Doppler zone |f| < Z")
+    text = "ambiguity, and --family doppler: the Doppler bins |f| < Z; default: N"
+    parser.add_argument("--doppler", type=int, metavar="Z", help=text)
     arguments.add_reading(parser)
 
 
 def run(options: Options) -> int:
+    if options.odd and options.kind not in ("correlation", "distribution", "pair-peaks"):
+        raise ValueError(f"--odd does not apply to a picture of {options.kind}")
     figure = require("matplotlib.figure", "plot").Figure(layout="constrained", dpi=130)
     extension = Path(options.output).suffix[1:].lower() or "png"
     check.choice("the picture's extension", extension, figure.canvas.get_supported_filetypes())
@@ -108,4 +129,5 @@ def run(options: Options) -> int:
     _KINDS[options.kind](options, figure.subplots())
     with atomic.writing(options.output) as stream:
         figure.savefig(stream, format=extension, bbox_inches="tight")
+    messages.tell_written(options.output, f"a picture of {options.kind}")
     return 0

@@ -31,7 +31,9 @@ def add_arguments(parser: Parser) -> None:
 def emit(rectangle: Rectangle, summary: str, options: Options, **more_json: Any) -> None:
     """The rows go to standard output or the file, and the summary beside them."""
     if options.output:
-        files.save(options.output, rectangle, **arguments.saving_options(options))
+        saving = files.Saving(options.output, rectangle, **arguments.saving_options(options))
+        saving.write()
+        messages.tell_written(options.output, str(saving))
     if options.json:
         facts = {"shape": rectangle.shape, "construction": rectangle.construction}
         shown = messages.as_json({**more_json, **facts, "rows": rectangle.tolist()})

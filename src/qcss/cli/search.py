@@ -15,11 +15,19 @@ EXAMPLE = "qcss search 21 8 --seed 1 -o rows.txt"
 def add_arguments(parser: Parser) -> None:
     parser.add_argument("n", metavar="N", type=int, help="the number of symbols")
     parser.add_argument("rows", metavar="ROWS", type=int, nargs="?", help="the rows wanted")
-    parser.add_argument("--rows", dest="rows_flag", metavar="ROWS", type=int, help="the same")
+    parser.add_argument(
+        "--rows", dest="rows_flag", metavar="ROWS", type=int, help="ROWS, given as an option"
+    )
     parser.add_argument(
         "--seed", type=int, default=0, help="the same seed gives the same rectangle"
     )
-    parser.add_argument("--timeout", type=float, default=60, metavar="SECONDS", help="default: 60")
+    parser.add_argument(
+        "--timeout",
+        type=float,
+        default=60,
+        metavar="SECONDS",
+        help="give up after this long; default: 60",
+    )
     parser.add_argument("--method", choices=METHODS, default="auto", help="the kind of search")
     parser.add_argument("--extend", metavar="FILE", help="a rectangle whose rows are kept")
     arguments.add_output(parser)

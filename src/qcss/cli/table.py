@@ -23,7 +23,10 @@ def add_arguments(parser: Parser) -> None:
         "tables", metavar="TABLE", nargs="*", help="IV, V, VI, or lengths of your own"
     )
     parser.add_argument(
-        "--format", choices=("text", "csv", "latex"), default="text", help="default: text"
+        "--format",
+        choices=("text", "csv", "latex"),
+        default="text",
+        help="how to print it; default: text",
     )
     family.add_name(parser, ("florentine", "hopping"))
     arguments.add_method(parser, METHODS)

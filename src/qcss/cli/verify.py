@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+import logging
+from collections.abc import Iterator
 from typing import Any
 
 from qcss import _validate as check
@@ -10,6 +12,7 @@ from qcss._extras import require
 from qcss.analysis.report import Report
 from qcss.analysis.statistics import statistics
 from qcss.analysis.verify import METHODS, verify
+from qcss.analysis.verify.cluster import PATIENCE
 from qcss.cli import arguments, messages
 from qcss.cli.arguments import Options, Parser
 from qcss.io import files
@@ -31,7 +34,7 @@ _PASSED_ON = (
 
 
 def add_arguments(parser: Parser) -> None:
-    parser.add_argument("files", metavar="FILE", nargs="+", help="- is standard input")
+    parser.add_argument("files", metavar="FILE", nargs="+", help="the sets; - is standard input")
     parser.add_argument(
         "--max-delta", type=float, metavar="D", help="exit 1 at the first |R| above D"
     )
@@ -46,7 +49,9 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument("--shift-peaks", action="store_true", help="add the peak at each shift")
     text = "how to compute; all give the same result, and auto takes the quickest"
     parser.add_argument("--method", choices=METHODS, default="auto", help=text)
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster")
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler"
+    )
     arguments.add_reading(parser)
     arguments.add_join(parser)
     arguments.add_running(parser)
@@ -88,13 +93,26 @@ def _verify_one(path: str | list[str], options: Options, executor: Any) -> int:
     return 0 if passed else 1
 
 
-def _cluster(address: str | None) -> contextlib.AbstractContextManager[Any]:
+@contextlib.contextmanager
+def _cluster(address: str | None) -> Iterator[Any]:
     if not address:
-        return contextlib.nullcontext()
-    client: contextlib.AbstractContextManager[Any] = require("distributed", "dask").Client(
-        address, timeout=10, set_as_default=False
-    )
-    return client
+        yield None
+        return
+    distributed = require("distributed", "dask")
+    # Dask logs a lost connection with its tracebacks. The error that it causes says enough.
+    was_disabled = logging.root.manager.disable
+    logging.disable(logging.CRITICAL)
+    try:
+        try:
+            client = distributed.Client(address, timeout=PATIENCE, set_as_default=False)
+        except (OSError, TimeoutError):
+            raise ConnectionError(
+                f"no Dask scheduler answered at {address} in {PATIENCE} s"
+            ) from None
+        with client:
+            yield client
+    finally:
+        logging.disable(was_disabled)
 
 
 def run(options: Options) -> int:
@@ -107,9 +125,9 @@ def run(options: Options) -> int:
                 print()
             try:
                 status = max(status, _verify_one(path, options, executor))
-            except BrokenPipeError:
-                raise
             except Exception as error:
+                if messages.is_closed_pipe(error):
+                    raise
                 messages.show_error(error)
                 status = 2
     return status

@@ -56,6 +56,13 @@ def writing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
             os.fsync(stream.fileno())
         if target.exists():
             shutil.copymode(target, scratch)
-        os.replace(scratch, target)
+        try:
+            os.replace(scratch, target)
+        except PermissionError as error:
+            # Windows does not replace a file that any program has open.
+            raise PermissionError(
+                f"cannot replace {os.fspath(path)}, which is unchanged: {error.strerror}; "
+                "if another program has it open, close it there"
+            ) from None
     finally:
         scratch.unlink(missing_ok=True)

@@ -37,7 +37,7 @@ class Blocks:
 
     def without(self, leading: int, trailing: int) -> Blocks:
         """The blocks after dropping so many rows at each end."""
-        ends = np.cumsum(self.sizes)
+        ends = np.cumsum(self.sizes, dtype=np.int64)
         sizes = np.diff(np.clip(ends, leading, ends[-1] - trailing), prepend=leading)
         return Blocks(self.text, self.offsets[sizes > 0], sizes[sizes > 0])
 

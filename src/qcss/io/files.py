@@ -65,6 +65,14 @@ class Saving:
             )
         atomic.check_place(path, self.format.check(self.payload))
 
+    def __str__(self) -> str:
+        """What is written."""
+        item, kind = self.payload.item, self.payload.header.kind
+        if isinstance(item, Rectangle):
+            return f"a {item.shape[0]} x {item.shape[1]} rectangle, as {self.format.name}"
+        alphabet = f" modulo {item.q}" if kind == "phases" else ""
+        return f"{kind}{alphabet} of shape (K, M, N) = {item.shape}, as {self.format.name}"
+
     def write(self, progress: bool = False) -> None:
         assert self.format.write is not None
         with (
@@ -84,13 +92,37 @@ def save(
     bare: bool = False,
     progress: bool = False,
 ) -> None:
-    """Write a set or a rectangle, in pieces and atomically. The path "-" is standard output.
+    """Write a set or a rectangle to a file. An old file is replaced only once the new one is whole.
 
-    The extension, or `format`, is npz, npy, json, csv, tsv, txt, mat, h (a C header) or cf32
-    (raw complex64). `values` is "phases", the default where there are any, or "chips". `name`, by
-    default the file's, prefixes a C header's identifiers. `bare` writes text without comments and
-    blank lines, for readers such as Octave's csvread. `progress` shows a bar if the work lasts.
+    Parameters
+    ----------
+    path : str or path-like
+        The file, or "-" for standard output.
+    s : SequenceSet, Code or Rectangle
+        What to write. A lazy set is written in pieces.
+    values : {"phases", "chips"}, optional
+        By default phases, if the set has them.
+    format : str, optional
+        npz, npy, json, csv, tsv, txt, mat, h (a C header) or cf32 (raw complex64). By default,
+        the path's extension.
+    name : str, optional
+        The prefix of a C header's identifiers. By default, the file's name.
+    bare : bool, default False
+        Write text without comments and blank lines, for readers such as Octave's csvread.
+    progress : bool, default False
+        Show a progress bar if the work lasts.
 
+    Raises
+    ------
+    ValueError
+        If the format is unknown, or cannot hold these values.
+    TooLargeError
+        If the set has more values than the format allows.
+    OSError
+        If the file cannot be written. The old file is then unchanged.
+
+    Examples
+    --------
     >>> qcss.save("codes.npz", qcss.florentine_qcss(6))
     >>> qcss.load("codes.npz") == qcss.florentine_qcss(6)
     True
@@ -160,13 +192,56 @@ def load(
     skip_rows: int | None = None,
     skip_columns: int | None = None,
 ) -> SequenceSet:
-    """Read a set from a file, or from a list of files. The path "-" is standard input.
+    """Read a set from a file: NumPy, MATLAB, Octave, HDF5, Excel, JSON, text or raw samples.
 
-    Where a file allows one reading, that is taken. Where it allows several, either an error asks
-    for an option, or a default is taken with an AssumptionWarning, which `strict` makes an error.
-    The set's `construction` says how the file was read. docs/files.md explains each option.
+    A file that qcss wrote with a header needs no option. Other files can leave things open. Then
+    qcss either asks for an option in an error, or assumes the likeliest reading and warns.
 
-    >>> _ = pathlib.Path("pair.txt").write_text("++\\n+-\\n")
+    Parameters
+    ----------
+    path : str, path-like, or list of them
+        The file, or "-" for standard input. The sequences of several files are joined in order.
+    q : int, optional
+        The alphabet of phases. For chips, an alphabet to which they are snapped.
+    flock : int, optional
+        The number of sequences in a code: 1 for a family of single sequences.
+    layout : str, optional
+        Where the sequences are: "rows", "columns", or an order of three axes such as "MNK".
+    variable : str or list of str, optional
+        The array or sheet to read, such as "results.codes". Several are joined in order.
+    values : {"phases", "chips", "radians", "degrees", "hex", "iq"}, optional
+        What the numbers are. With "iq", neighbouring columns are real and imaginary parts.
+    strict : bool, default False
+        Raise an error in place of each warning. Use this in tests.
+    length : int, optional
+        The number of chips in a sequence. It cuts a stream, and drops the padding of
+        hexadecimal codes.
+    skip_rows, skip_columns : int, optional
+        How many leading ones are not data, labels included. 0 says that there are none.
+
+    Returns
+    -------
+    SequenceSet
+        Its `construction` says how the file was read.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, or cannot be read without an option, which the message names.
+    OSError
+        If the file cannot be opened.
+    ImportError
+        If the format needs an extra that is not installed.
+
+    Warns
+    -----
+    AssumptionWarning
+        If an assumption changes the answer. The message names the option that settles it.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("pair.txt").write_text("++\\n+-\\n")
     >>> qcss.verify(qcss.load("pair.txt", flock=2, strict=True)).is_perfect
     True
     """
@@ -214,9 +289,31 @@ def load_table(path: PathLike, variable: str | None) -> tuple[NDArray[Any], str]
 
 
 def load_rectangle(path: PathLike, variable: str | None = None) -> Rectangle:
-    """Read a rectangle, zero- or one-based, from any format that `load` reads.
+    """Read a rectangle from any format that `load` reads.
 
-    >>> _ = pathlib.Path("rows.txt").write_text("1 2 3\\n1 3 2\\n")
+    Parameters
+    ----------
+    path : str or path-like
+        The file, or "-" for standard input. Its symbols may count from 0 or from 1.
+    variable : str, optional
+        The array to read. Among several, the default is the one named "rows".
+
+    Returns
+    -------
+    Rectangle
+        It has not been tested for being Florentine.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, or holds no table of symbols.
+    OSError
+        If the file cannot be opened.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("rows.txt").write_text("1 2 3\\n1 3 2\\n")
     >>> qcss.load_rectangle("rows.txt").tolist()
     [[0, 1, 2], [0, 2, 1]]
     """

@@ -88,7 +88,7 @@ def of_cells(shape: tuple[int, ...], items: NDArray[Any]) -> Contents:
     if size in items.shape[1:] or items.ndim == 1:
         items = items.reshape(len(items), size)
     grid = [side for side in shape if side > 1]
-    values = items[np.arange(len(items)).reshape(grid, order="F")]
+    values = items[np.arange(len(items), dtype=np.int64).reshape(grid, order="F")]
     if size == 1 and grid:
         return Contents(values[..., 0], Origin.MATLAB)
     if len(grid) == 2:

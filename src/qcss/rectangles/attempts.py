@@ -192,7 +192,7 @@ def _extension_plans(start: Rows, rows: int, method: str) -> list[_Plan]:
 
 
 def _proof_plan(n: int, rows: int, start: Rows | None) -> _Plan:
-    kept = np.arange(n)[None] if start is None else start
+    kept = np.arange(n, dtype=np.int64)[None] if start is None else start
     fixed = _positions(kept)
     return _Plan("exhaust", Symmetry.generated(rows, False, "none"), n, fixed, complete=True)
 

@@ -17,10 +17,21 @@ from qcss.rectangles.rectangle import Rectangle, storage_type, symbols
 
 @dataclass(frozen=True)
 class Clash:
-    """Why a rectangle fails; rows and symbols count from zero.
+    """Why a rectangle is not Florentine. Rows and symbols count from zero.
 
-    In both `rows`, `symbols[1]` stands `distance` steps to the right of `symbols[0]`. If `distance`
-    is None, the one row is not a permutation, and the one symbol is repeated or out of range.
+    Attributes
+    ----------
+    rows : tuple of int
+        The two rows that clash, or one row that is not a permutation.
+    symbols : tuple of int
+        The two symbols, left one first, or one that is repeated or out of range.
+    distance : int or None
+        How far apart the two symbols are in both rows. None if a row is not a permutation.
+
+    Examples
+    --------
+    >>> qcss.find_clash([[0, 1, 2], [2, 0, 1]])
+    Clash(rows=(0, 1), symbols=(0, 1), distance=1)
     """
 
     rows: tuple[int, ...]
@@ -65,10 +76,33 @@ def _explain(positions: NDArray[Any], i: int, j: int, circular: bool) -> Clash:
 def find_clash(
     a: ArrayLike | Rectangle, circular: bool = False, k: int | None = None
 ) -> Clash | None:
-    """What keeps `a` from being Florentine (or Tuscan-k, if `k` is given), or None.
+    """Find what keeps a rectangle from being Florentine.
 
-    Two rows clash when they displace two symbols by the same amount, which takes O(rows^2 N).
+    Parameters
+    ----------
+    a : Rectangle or array_like
+        A table of whole numbers, with symbols from 0 or from 1.
+    circular : bool, default False
+        Count distances modulo the length of a row.
+    k : int, optional
+        Look only at distances up to k, which tests whether it is Tuscan-k.
 
+    Returns
+    -------
+    Clash or None
+        None if there is no clash.
+
+    Raises
+    ------
+    ValueError
+        If `a` is not a table of whole numbers.
+
+    Notes
+    -----
+    For F rows of N symbols, the time is proportional to F^2 N.
+
+    Examples
+    --------
     >>> print(qcss.find_clash([[0, 1, 2], [2, 0, 1]]))
     rows 0 and 1 both have symbol 1 at distance 1 to the right of symbol 0
     """
@@ -100,10 +134,28 @@ def find_clash(
 
 
 def is_florentine(a: ArrayLike | Rectangle, circular: bool = False) -> bool:
-    """Whether rows are permutations and no (left symbol, right symbol, distance) occurs twice.
+    """Test whether a rectangle is Florentine (the paper's Definition 1).
 
-    With `circular`, distances wrap around. This is Definition 1 of the paper.
+    Parameters
+    ----------
+    a : Rectangle or array_like
+        A table of whole numbers, with symbols from 0 or from 1.
+    circular : bool, default False
+        Count distances modulo the length of a row.
 
+    Returns
+    -------
+    bool
+        Whether each row is a permutation, and no two symbols stand in the same order at the
+        same distance in two rows.
+
+    Raises
+    ------
+    ValueError
+        If `a` is not a table of whole numbers.
+
+    Examples
+    --------
     >>> qcss.is_florentine([[0, 1, 2], [0, 2, 1]]), qcss.is_florentine([[0, 1, 2], [2, 0, 1]])
     (True, False)
     """
@@ -111,8 +163,27 @@ def is_florentine(a: ArrayLike | Rectangle, circular: bool = False) -> bool:
 
 
 def is_tuscan(a: ArrayLike | Rectangle, k: int) -> bool:
-    """Whether `a` is Florentine as far as distances up to k go (the paper's Definition 1).
+    """Test whether a rectangle is Tuscan-k (the paper's Definition 1).
 
+    Parameters
+    ----------
+    a : Rectangle or array_like
+        A table of whole numbers, with symbols from 0 or from 1.
+    k : int
+        The largest distance that counts.
+
+    Returns
+    -------
+    bool
+        Whether it is Florentine as far as distances up to k go.
+
+    Raises
+    ------
+    ValueError
+        If `a` is not a table of whole numbers, or k is below 1.
+
+    Examples
+    --------
     >>> a = [[0, 1, 2, 3], [0, 3, 2, 1]]
     >>> qcss.is_tuscan(a, 1), qcss.is_tuscan(a, 2)
     (True, False)
@@ -121,8 +192,25 @@ def is_tuscan(a: ArrayLike | Rectangle, k: int) -> bool:
 
 
 def is_latin(a: ArrayLike | Rectangle) -> bool:
-    """Whether `a` is square and each row and column is a permutation (the paper's Definition 2).
+    """Test whether a table is a Latin square (the paper's Definition 2).
 
+    Parameters
+    ----------
+    a : Rectangle or array_like
+        A table of whole numbers, with symbols from 0 or from 1.
+
+    Returns
+    -------
+    bool
+        Whether it is square, and each row and each column is a permutation.
+
+    Raises
+    ------
+    ValueError
+        If `a` is not a table of whole numbers.
+
+    Examples
+    --------
     >>> qcss.is_latin([[0, 1], [1, 0]])
     True
     """
@@ -132,8 +220,25 @@ def is_latin(a: ArrayLike | Rectangle) -> bool:
 
 
 def is_vatican(a: ArrayLike | Rectangle) -> bool:
-    """Whether `a` is both Latin and Florentine (the paper's Definition 3).
+    """Test whether a table is a Vatican square (the paper's Definition 3).
 
+    Parameters
+    ----------
+    a : Rectangle or array_like
+        A table of whole numbers, with symbols from 0 or from 1.
+
+    Returns
+    -------
+    bool
+        Whether it is both Latin and Florentine.
+
+    Raises
+    ------
+    ValueError
+        If `a` is not a table of whole numbers.
+
+    Examples
+    --------
     >>> qcss.is_vatican(qcss.florentine_rectangle(6))
     True
     """

@@ -69,11 +69,32 @@ def recipe(n: int, method: str) -> Recipe:
 
 
 def florentine_rows(n: int, method: str = "paper") -> int:
-    """The number of rows of `florentine_rectangle(n, method)`, without building anything.
+    """Count the rows of `florentine_rectangle(n, method)`, without building it.
 
-    The paper's rule (Remark 2) gives max(p - 1, e - 1, 4 if n >= 4), where p and e are the least
-    prime factors of n and n + 1.
+    Parameters
+    ----------
+    n : int
+        The number of symbols, from 2 to 2**20.
+    method : str, default "paper"
+        As for `florentine_rectangle`.
 
+    Returns
+    -------
+    int
+        The number of rows. Each row serves n users.
+
+    Raises
+    ------
+    ValueError
+        If n is out of range, or the method does not cover it.
+
+    Notes
+    -----
+    The paper's rule gives the largest of p - 1, e - 1 and, from n = 4 on, 4. Here p and e are the
+    least prime factors of n and n + 1.
+
+    Examples
+    --------
     >>> qcss.florentine_rows(110), qcss.florentine_rows(110, "best")
     (4, 10)
     """
@@ -81,12 +102,32 @@ def florentine_rows(n: int, method: str = "paper") -> int:
 
 
 def florentine_rectangle(n: int, method: str = "paper") -> Rectangle:
-    """A Florentine rectangle on the symbols 0 .. n-1.
+    """Build a Florentine rectangle on the symbols 0 to n - 1.
 
-    `method` is "paper" (Remark 2 of the paper; fixed for ever), "best" (the most rows that this
-    release knows, which may grow), or one construction: "lemma3", "theorem1", "theorem1_next",
-    "theorem2", "theorem3", "corollary1", "product", "singer", "catalogue" or "search".
+    Parameters
+    ----------
+    n : int
+        The number of symbols, from 2 to 2**20.
+    method : str, default "paper"
+        "paper" follows Remark 2 of the paper, and will never change. "best" takes the most rows
+        that this release knows. Or name one construction: "lemma3", "theorem1",
+        "theorem1_next", "theorem2", "theorem3", "corollary1", "product", "singer", "catalogue"
+        or "search".
 
+    Returns
+    -------
+    Rectangle
+        It has `florentine_rows(n, method)` rows.
+
+    Raises
+    ------
+    ValueError
+        If n is out of range, or the method does not cover it.
+    TooLargeError
+        If the rectangle would not fit in memory.
+
+    Examples
+    --------
     >>> qcss.florentine_rectangle(4).tolist()
     [[0, 1, 2, 3], [1, 3, 0, 2], [2, 0, 3, 1], [3, 2, 1, 0]]
     """

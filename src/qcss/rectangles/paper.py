@@ -47,7 +47,7 @@ class Multiples(Rows):
     def first(self, count: int) -> NDArray[Any]:
         """The first rows, each from the one before, which is quicker than multiplying."""
         out = allocate_rows(count, self.n, self.width)
-        step = (np.arange(self.width) + self.offset).astype(out.dtype)
+        step = (np.arange(self.width, dtype=np.int64) + self.offset).astype(out.dtype)
 
         def fill(part: slice) -> None:
             out[part.start] = self.take(np.array([part.start], np.int64))[0]

@@ -25,5 +25,7 @@ class Recipe(NamedTuple):
 def inverse(permutations: NDArray[Any]) -> NDArray[np.int64]:
     """Positions from rows of symbols, or the other way round."""
     out = np.empty(permutations.shape, np.int64)
-    np.put_along_axis(out, permutations.astype(np.intp), np.arange(len(out[0])), axis=1)
+    np.put_along_axis(
+        out, permutations.astype(np.intp), np.arange(len(out[0]), dtype=np.int64), axis=1
+    )
     return out

@@ -42,11 +42,24 @@ def allocate_rows(rows: int, n: int, width: int | None = None) -> NDArray[Any]:
 
 
 class Rectangle:
-    """An immutable table of the symbols 0 .. N-1, one-based input being shifted down.
+    """An immutable table of the symbols 0 to N - 1, where N is the length of a row.
 
-    It need not be Florentine: `is_florentine` and `find_clash` decide that. `np.asarray` gives
-    int64, so that arithmetic on it does not overflow.
+    It need not be Florentine: `is_florentine` tests that. `np.asarray` gives it as int64.
 
+    Parameters
+    ----------
+    rows : array_like
+        The table. If its symbols run from 1 to N, each is lowered by 1.
+    construction : str, default "given"
+        Where it comes from, for display.
+
+    Raises
+    ------
+    ValueError
+        If `rows` is not a table of whole numbers in that range.
+
+    Examples
+    --------
     >>> qcss.Rectangle([[1, 2, 3], [1, 3, 2]]).tolist()
     [[0, 1, 2], [0, 2, 1]]
     """
@@ -82,7 +95,18 @@ class Rectangle:
         return self._construction
 
     def tolist(self) -> list[list[int]]:
-        """The rows as lists."""
+        """Give the rows as Python lists.
+
+        Returns
+        -------
+        list of list of int
+            A list of symbols for each row.
+
+        Examples
+        --------
+        >>> qcss.florentine_rectangle(3).tolist()
+        [[0, 1, 2], [0, 2, 1]]
+        """
         return list(self._rows.tolist())
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:

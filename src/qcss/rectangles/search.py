@@ -25,7 +25,25 @@ Status = Literal["found", "timeout", "impossible"]
 
 @dataclass(frozen=True)
 class SearchResult:
-    """How a search ended, and the best rectangle that it has; true if that has enough rows."""
+    """How `search_rectangle` ended. It is true if the search succeeded.
+
+    Attributes
+    ----------
+    status : {"found", "timeout", "impossible"}
+        After a timeout a rectangle may still exist. "impossible" has been proved.
+    rectangle : Rectangle
+        The one with the most rows that the search found or knew.
+    rows : int
+        The number of rows that was asked for.
+    seconds : float
+        The time taken.
+
+    Examples
+    --------
+    >>> result = qcss.search_rectangle(5, 5)
+    >>> bool(result), result.status, result.rectangle.shape
+    (False, 'impossible', (4, 5))
+    """
 
     status: Status
     rectangle: Rectangle
@@ -34,10 +52,12 @@ class SearchResult:
 
     @property
     def found(self) -> bool:
+        """Whether the rectangle has the rows that were asked for."""
         return self.status == "found"
 
     @property
     def shape(self) -> tuple[int, int]:
+        """That of the rectangle."""
         return self.rectangle.shape
 
     def __bool__(self) -> bool:
@@ -150,17 +170,43 @@ def search_rectangle(
     workers: int | None = None,
     progress: bool = False,
 ) -> SearchResult:
-    """Search for a `rows` x `n` Florentine rectangle, and check what is found.
+    """Search for a Florentine rectangle with a given number of rows.
 
-    `method` is "anneal", "backtrack" or "auto"; `extend` is a rectangle whose rows must be kept.
-    The rectangle depends on the seed, never on `workers`. Beyond six rows, "auto" returns a known
-    construction, but never a catalogue entry, if that is enough.
+    Parameters
+    ----------
+    n : int
+        The number of symbols.
+    rows : int
+        The number of rows wanted. The search handles up to 32.
+    seed : int, default 0
+        The same seed gives the same rectangle, on any number of threads.
+    timeout : float or None, default 60
+        Seconds after which to give up, or None for no limit.
+    method : {"auto", "anneal", "backtrack"}, default "auto"
+        How to search. For more than six rows, "auto" first takes a known construction that has
+        enough, but never a catalogue entry.
+    extend : Rectangle or array_like, optional
+        A Florentine rectangle whose rows must be kept.
+    workers : int, optional
+        The number of threads. By default, all that this process may use.
+    progress : bool, default False
+        Show a progress bar if the work lasts.
 
+    Returns
+    -------
+    SearchResult
+        Its rectangle has been checked.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, or `extend` is not Florentine on n symbols.
+
+    Examples
+    --------
     >>> result = qcss.search_rectangle(14, 6)
     >>> result.status, result.rectangle.shape
     ('found', (6, 14))
-    >>> qcss.search_rectangle(5, 5).status
-    'impossible'
     """
     began = time.monotonic()
     n, rows = check.length(n), check.integer("rows", rows, 1)

@@ -1,4 +1,7 @@
-"""Circular rectangles from Singer difference sets: q rows on q^2 + q + 1 symbols."""
+"""Circular rectangles from Singer difference sets: q rows on q^2 + q + 1 symbols.
+
+They are cyclic difference matrices, which SageMath's database of designs credits to Julian R. Abel.
+"""
 
 from __future__ import annotations
 
@@ -27,7 +30,7 @@ ORDERS = _orders()
 def _rows(q: int, count: int) -> NDArray[np.int64]:
     n, field = q * q + q + 1, Field(q + 1)
     block = np.flatnonzero(Field(q).m_sequence(3)[:n] == 0)
-    elements = np.arange(q + 1)
+    elements = np.arange(q + 1, dtype=np.int64)
     # Symbol (u, v) with u != 0 sits at block[u i + v] - block[v] in row i != 0.
     offsets = (block[field.add(elements[:, None], elements)] - block) % n
     slopes = field.multiply(elements[1 : count + 1, None], elements[1:])

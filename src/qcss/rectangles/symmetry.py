@@ -103,7 +103,7 @@ class Symmetry:
         positions = np.concatenate(images)
         if len(positions) < n:
             unused = n * (n - 1) // 2 - positions[:, 0].sum(dtype=np.int64)
-            positions = np.vstack([positions, np.full(self.width, unused)])
+            positions = np.vstack([positions, np.full(self.width, unused, dtype=np.int64)])
         rows = np.argsort(positions[np.argsort(positions[:, 0])].T, axis=1)
         return np.vstack([rows, rows[::-1, ::-1]]) if self.mirrored else rows
 
@@ -131,4 +131,4 @@ def symmetries(width: int, mirrored: bool) -> list[Symmetry]:
 
 def append_column(rows: NDArray[np.intp]) -> NDArray[np.intp]:
     """End each row with a new symbol. They stay Florentine if no column repeated a symbol."""
-    return np.column_stack([rows, np.full(len(rows), rows.shape[1])])
+    return np.column_stack([rows, np.full(len(rows), rows.shape[1], dtype=np.int64)])

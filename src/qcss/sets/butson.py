@@ -44,7 +44,7 @@ def _conference(order: int) -> NDArray[np.int64]:
     field = Field(order - 1)
     character = 1 - 2 * (field.log % 2)
     character[0] = 0
-    elements = np.arange(field.order)
+    elements = np.arange(field.order, dtype=np.int64)
     matrix = np.ones((order, order), np.int64)
     for x in range(field.order):
         matrix[1 + x, 1:] = character[field.add(x, elements, -1)]

@@ -142,7 +142,23 @@ class Design:
 
 
 class NoDesignError(ValueError):
-    """No family fits. `binding` names the limits that block one; `nearest` lists the closest."""
+    """`design` found no set within the limits.
+
+    Attributes
+    ----------
+    binding : tuple of str
+        The limits that would each allow a set if it alone were loosened.
+    nearest : tuple of Design
+        The sets that loosening one limit would give.
+
+    Examples
+    --------
+    >>> try:
+    ...     qcss.design(300, max_subcarriers=16)
+    ... except qcss.NoDesignError as error:
+    ...     print(error.binding)
+    ('max_subcarriers',)
+    """
 
     binding: tuple[str, ...] = ()
     nearest: tuple[Design, ...] = ()

@@ -337,13 +337,17 @@ def prime_power_qcss(
         columns = PolynomialRows(u, degree)
         variant = " (short)" if degree == 1 else f" (short, {degree} coincidences)"
     else:
-        starts = (u - 1) * np.arange(u + 1)[:, None]
-        windows = field.m_sequence(2).take(starts + np.arange(u), mode="wrap")
+        starts = (u - 1) * np.arange(u + 1, dtype=np.int64)[:, None]
+        windows = field.m_sequence(2).take(starts + np.arange(u, dtype=np.int64), mode="wrap")
         columns, variant = windows.astype(check.unsigned_type(u)), ""
     q, tables = u, Tables()
     if small_alphabet and field.degree > 1:
         q = field.prime
-        tables = butson.merged([np.outer(np.arange(q), np.arange(q)) % q] * field.degree, q)
+        tables = butson.merged(
+            [np.outer(np.arange(q, dtype=np.int64), np.arange(q, dtype=np.int64)) % q]
+            * field.degree,
+            q,
+        )
     form = Form(f"prime_power{variant} over GF({u})", columns, u, u, q, tables)
     return _finish(form, low_papr)
 

@@ -30,7 +30,7 @@ def _meetings(left: NDArray[Any], right: NDArray[Any], symbols: int) -> tuple[In
     t = np.arange(len(left), dtype=np.int64).repeat(partners)
     # The partners of one t are consecutive both in the result and in `by_symbol`.
     offsets = sizes.cumsum()[left] - partners.cumsum()
-    return t, by_symbol[offsets.repeat(partners) + np.arange(len(t))]
+    return t, by_symbol[offsets.repeat(partners) + np.arange(len(t), dtype=np.int64)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +91,7 @@ class Form(PhaseSource):
         return np.asarray(self.rows.take(np.array([k], np.int64))[0])
 
     def _lead(self, m: int | Integers) -> Integers:
-        return self.g.entries(m, np.arange(self.shape[2]))
+        return self.g.entries(m, np.arange(self.shape[2], dtype=np.int64))
 
     def rectangle_behind(self) -> Rectangle | None:
         return self.rectangle or self.rows.rectangle()
@@ -139,7 +139,7 @@ class Form(PhaseSource):
             leads, m = self._lead(m).astype(self.dtype), np.arange(len(m), dtype=np.int64)
         else:
             leads = np.empty((self.cycle, n), self.dtype)
-            self.g.fill_columns(np.arange(n), leads)
+            self.g.fill_columns(np.arange(n, dtype=np.int64), leads)
         return Factors(bases, np.cumsum(starts_row, dtype=np.int64) - 1, leads, m)
 
     def sequence_phases(self, code: int, s: int) -> NDArray[Any]:

@@ -83,7 +83,7 @@ def _truncated(needs: Needs, _: Best) -> Iterator[Offer]:
     for m in _sizes(needs, needs.max_alphabet):
         shortest, longest = max(2, ceil_div(needs.users, m)), min(m - 1, needs.max_length)
         if shortest <= longest and is_prime(m + 1):
-            lengths = np.arange(shortest, longest + 1)
+            lengths = np.arange(shortest, longest + 1, dtype=np.int64)
             for n in lengths[np.lcm(lengths, m) <= needs.max_alphabet][-1:].tolist():
                 yield Offer("truncated", n, (m * n, m, n), math.lcm(m, n), {"flock": m})
 

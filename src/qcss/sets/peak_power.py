@@ -23,11 +23,21 @@ _ROUGH_OVERSAMPLING = 4
 # 1 / cos^2(pi / 8), by which a peak may exceed rough samples, and a little for single precision.
 _ROUGH_LOSS = 1.173
 _PEAKS_AT_ONCE = 1 << 14
-_NODES = np.arange(-3, 4)
+_NODES = np.arange(-3, 4, dtype=np.int64)
 
 
 class AlphabetWarning(UserWarning):
-    """`low_papr=True` needed a larger alphabet."""
+    """`low_papr=True` needed a larger alphabet.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     s = qcss.florentine_qcss(10, low_papr=True)  # q becomes 20
+    >>> caught[0].category is qcss.AlphabetWarning
+    True
+    """
 
 
 def _between_samples() -> NDArray[np.float64]:
@@ -80,7 +90,7 @@ def worst_ratio(columns: NDArray[np.complex128], rough: NDArray[Any] | None = No
     """The largest continuous-time ratio among rows of chips. `rough` are their rough ratios."""
     size = _OVERSAMPLING * columns.shape[1]
     require_memory("the envelope of a column", 64 * size, "take fewer subcarriers")
-    contenders = np.arange(len(columns))
+    contenders = np.arange(len(columns), dtype=np.int64)
     if len(columns) > 1:
         rough = _rough_ratios(columns) if rough is None else rough
         contenders = contenders[rough * _ROUGH_LOSS >= rough.max()]
@@ -95,7 +105,7 @@ def worst_ratio(columns: NDArray[np.complex128], rough: NDArray[Any] | None = No
 def _table_candidates(flock: int, q: int) -> list[NDArray[np.int64]]:
     """Factors within the alphabet: none, Rudin and Shapiro's signs, and scrambled phases."""
     s = np.arange(flock, dtype=np.int64)
-    adjacent_ones = np.array([(x & x >> 1).bit_count() for x in range(flock)])
+    adjacent_ones = np.array([(x & x >> 1).bit_count() for x in range(flock)], np.int64)
     candidates = [0 * s, adjacent_ones % 2 * (q // 2)]
     for seed in range(1, 1 + max(1, min(64, (1 << 18) // flock**2))):
         mixed = (s + 1 + seed * flock) * 0x2545F491 % 2**31

@@ -41,7 +41,7 @@ class PolynomialRows(Rows):
         return without_cached(self)
 
     def take(self, numbers: Integers) -> NDArray[Any]:
-        field, t = self.field, np.arange(self.u - 1)
+        field, t = self.field, np.arange(self.u - 1, dtype=np.int64)
         rest, constants = np.divmod(numbers, self.u)
         rows = field.add(constants[:, None], field.exp)
         for power in range(2, self.degree + 1):

@@ -167,7 +167,7 @@ def nearby_alphabet(chips: Complexes) -> int | None:
         return None
     with np.errstate(over="ignore", under="ignore", invalid="ignore"):
         chips = chips / scale
-    sizes = np.arange(2, min(max(128, 2 * chips.shape[2]), _DOUBLE_ALPHABET) + 1)
+    sizes = np.arange(2, min(max(128, 2 * chips.shape[2]), _DOUBLE_ALPHABET) + 1, dtype=np.int64)
     while len(sizes):
         tolerances = np.minimum(0.008, 0.3 / sizes)
         found = _snap(chips, int(sizes[0]), float(tolerances[0]))

@@ -119,7 +119,7 @@ def discover(
     group = rank[group]
     first_codes = regular[np.sort(first)]
     sizes = np.bincount(group).astype(np.int64)
-    stops = np.cumsum(sizes)
+    stops = np.cumsum(sizes, dtype=np.int64)
     return Structure(
         flock=flock,
         roots=_core.roots(q),

@@ -49,6 +49,7 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
     [
         "verify(big, workers=w)",
         "verify(big, method='direct', workers=w)",
+        "verify(big[:2000], doppler=100, workers=w)",
         "verify(lazy, method='structure', workers=w)",
         "search_rectangle(38, 20, timeout=None, workers=w)",
     ],
@@ -89,6 +90,7 @@ def check_executor(executor):
     for s, options in (
         (SET, {}),
         (SET, {"max_delta": 3}),
+        (SET[:100], {"doppler": 2, "odd": True}),
         (TIES, {"method": "dense"}),
         (SET[:40], {"method": "direct"}),
     ):
@@ -115,68 +117,3 @@ def test_a_plain_executor_gets_the_data_once_a_worker():
     executor = Counting()
     assert qcss.verify(SET, executor=executor, workers=2) == qcss.verify(SET)
     assert PHASES.size < executor.sent < 2.1 * PHASES.size
-
-
-@pytest.fixture(scope="module")
-def client():
-    distributed = pytest.importorskip("distributed")
-    local = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "worker_dashboard_address": "127.0.0.1:0",
-    }
-    with (
-        # The others wait this long for the worker that a test kills.
-        pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "5s"}),
-        distributed.LocalCluster(
-            n_workers=2, threads_per_worker=1, silence_logs=50, **local
-        ) as cluster,
-        distributed.Client(cluster, set_as_default=False) as client,
-    ):
-        yield client
-
-
-def test_dask_gets_each_block_once(client, monkeypatch):
-    check_executor(client)
-    sent, submit = [], client.submit
-
-    def counting(function, *arguments, **options):
-        sent.extend(getattr(argument, "nbytes", 0) for argument in arguments)
-        return submit(function, *arguments, **options)
-
-    monkeypatch.setattr(client, "submit", counting)
-    assert qcss.verify(SET, executor=client.get_executor()) == qcss.verify(SET)
-    assert sum(sent) == PHASES.size + 8 * len(SET)
-
-
-def test_dask_results_are_awaited_without_a_timeout(client, monkeypatch):
-    future_type, waits = type(client.submit(int)), []
-    result = future_type.result
-    monkeypatch.setattr(future_type, "result", lambda self, *a: waits.append(a) or result(self, *a))
-    qcss.verify(SET, executor=client)
-    assert set(waits) == {()}
-
-
-def test_dask_from_the_command_line(client, cli):
-    qcss.save("s.npz", SET)
-    assert cli("verify s.npz --json --scheduler", client.scheduler.address) == cli(
-        "verify s.npz --json"
-    )
-
-
-def test_a_dask_worker_dies_midway(client, monkeypatch):
-    s = from_phases(random_phases((3000, 8, 30), 5), 5)
-    futures, submit, killed = [], client.submit, []
-    processes = client.run(os.getpid)
-
-    def killing(*arguments, **options):
-        futures.append(submit(*arguments, **options))
-        if len(futures) == 14:
-            futures[-1].result()
-            killed.append(next(iter(client.who_has(futures[:1]).values()))[0])
-            os.kill(processes[killed[0]], getattr(signal, "SIGKILL", signal.SIGTERM))
-        return futures[-1]
-
-    monkeypatch.setattr(client, "submit", killing)
-    assert qcss.verify(s, executor=client) == qcss.verify(s)
-    assert killed[0] not in client.nthreads()

@@ -12,8 +12,8 @@
     summary.py      from the findings to the report
     profiles.py, zero_zone.py   what the report has only on request
 
-The methods share blocks.py and executors.py for running jobs, peak.py and exact_sums.py for
-comparing results, rounding.py for error bounds, and costs.py for every number that was fitted.
+The methods share blocks.py, executors.py and cluster.py for running jobs, peak.py and exact_sums.py
+for comparing results, rounding.py for error bounds, and costs.py for every number that was fitted.
 """
 
 from __future__ import annotations
@@ -32,7 +32,7 @@ from qcss.analysis.shifts import Shifts, wrap_of
 from qcss.analysis.verify import methods, profiles, small, summary
 from qcss.analysis.verify.by_lines import Crowded
 from qcss.analysis.verify.estimates import tolerance_of
-from qcss.analysis.verify.executors import check_executor
+from qcss.analysis.verify.executors import checked_executor
 from qcss.analysis.verify.methods import METHODS
 from qcss.analysis.verify.subject import Subject
 from qcss.analysis.verify.task import Resources, Task
@@ -106,6 +106,8 @@ def verify(
         phases that the set does not have.
     TooLargeError
         If the method needs an array that would not fit in memory.
+    ImportError, ConnectionError
+        If a Dask cluster lacks this version of qcss, or does not answer.
 
     Examples
     --------
@@ -127,7 +129,7 @@ def verify(
     if workers is not None:
         thread_count(workers)
     if executor is not None:
-        check_executor(executor)
+        executor = checked_executor(executor)
 
     codes = selection_of(s, flock)
     shifts = Shifts.of(codes.source.shape[2], wrap, zone)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import collections
 import contextlib
-import sys
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from concurrent import futures
 from dataclasses import dataclass
 from typing import Any
 
 from qcss._parallel import ceil_div, imap, spans, thread_count
+from qcss.analysis.verify.cluster import Cluster, as_cluster
 
 Work = Callable[..., Any]
 Results = Generator[Any, None, None]
@@ -113,32 +113,36 @@ def _make_call(left: Any, right: Any, call: _Call) -> Any:
 class _DaskRunner(Runner):
     """Each block goes to the cluster once, as a task that Dask can rerun if its worker dies."""
 
-    def __init__(self, blocks: Sequence[Any], threads: int, executor: Any) -> None:
-        handles = [executor.submit(type(block), *block, pure=False) for block in blocks]
-        super().__init__(handles, threads, executor)
+    def __init__(self, blocks: Sequence[Any], cluster: Cluster) -> None:
+        threads = cluster.threads
+        with cluster.plain_errors():
+            handles = [cluster.submit(type(block), *block) for block in blocks]
+        super().__init__(handles, threads, cluster)
 
     def run(self, work: Work, jobs: Iterable[Job]) -> Results:
         def submit(job: Job) -> Any:
             left, right = self.blocks[job.left], self.blocks[job.right]
-            return self.executor.submit(_make_call, left, right, _Call(work, job), pure=False)
+            return self.executor.submit(_make_call, left, right, _Call(work, job))
 
-        return _in_order(submit, jobs, ahead=64 + 8 * sum(self.executor.nthreads().values()))
+        with self.executor.plain_errors():
+            yield from _in_order(submit, jobs, ahead=64 + 8 * self.threads)
 
 
-def check_executor(executor: object) -> None:
+def checked_executor(executor: object) -> Any:
+    """The executor as `runner_for` takes it."""
     if not callable(getattr(executor, "submit", None)):
         raise TypeError(f"executor must be an Executor or a Dask client, not {executor!r}")
+    return as_cluster(executor) or executor
 
 
 def runner_for(blocks: Sequence[Any], workers: int | None, executor: Any) -> Runner:
     threads = thread_count(workers)
     if executor is None:
         return Runner(blocks, threads)
+    if isinstance(executor, Cluster):
+        return _DaskRunner(blocks, executor)
     if workers is None:
         threads = getattr(executor, "_max_workers", threads)
-    client = getattr(executor, "_client", executor)  # as in Client.get_executor()
-    if "distributed" in sys.modules and isinstance(client, sys.modules["distributed"].Client):
-        return _DaskRunner(blocks, threads, client)
     if isinstance(executor, futures.ThreadPoolExecutor):
         return _ThreadPoolRunner(blocks, threads, executor)
     return _ShareRunner(blocks, threads, executor)

@@ -34,7 +34,7 @@ class _Place(NamedTuple):
 
 def _units(q: int) -> list[int]:
     """One multiplier for each further pair of conjugates."""
-    units = np.arange(2, q // 2 + 1)
+    units = np.arange(2, q // 2 + 1, dtype=np.int64)
     return list(units[np.gcd(units, q) == 1].tolist())
 
 

@@ -70,7 +70,10 @@ class _Walker:
             entries = self.values(data).ravel()
             with library_errors("HDF5 file"):
                 bounds = self.values(starts).ravel()
-                columns = np.searchsorted(bounds, np.arange(len(entries)), side="right") - 1
+                columns = (
+                    np.searchsorted(bounds, np.arange(len(entries), dtype=np.int64), side="right")
+                    - 1
+                )
                 dense = np.zeros(shape, entries.dtype)
                 dense[self.values(rows).ravel(), columns] = entries
             return dense

@@ -66,7 +66,7 @@ class _Parser:
         ends = itertools.accumulate((len(body) + 1 for body in self.bodies), initial=0)
         self.bounds = np.searchsorted(self.tokens.starts, list(ends)).tolist()
         is_bad = ~tokens.is_number(self.tokens.kinds) | ~np.isfinite(self.tokens.reals)
-        self.bad_before = np.append(0, np.cumsum(is_bad))[self.bounds].tolist()
+        self.bad_before = np.append(0, np.cumsum(is_bad, dtype=np.int64))[self.bounds].tolist()
 
     def numbers(self, entry: int, count: int | None, entries: int = 1) -> NDArray[Any]:
         """The values of some entries of one type, which should be `count` in all."""

@@ -84,7 +84,7 @@ def bits_of(tokens: Tokens, indices: Indices, row_sizes: Indices, reading: Readi
     starts, stops = _digit_spans(tokens, indices)
     digits = strings.look_up(tokens, indices, starts, stops, _DIGITS).view(np.uint8)
     widths, length = stops - starts, reading.options.length
-    row_digits = np.add.reduceat(widths, np.cumsum(row_sizes) - row_sizes)
+    row_digits = np.add.reduceat(widths, np.cumsum(row_sizes, dtype=np.int64) - row_sizes)
     is_regular = (widths == widths[0]).all() and (row_sizes == row_sizes[0]).all()
     # Uneven rows are a fault, unless codes are longer than the rows and so must run on.
     if not is_regular and (length is None or length <= 4 * row_digits.max()):

@@ -71,7 +71,7 @@ def _settle_round_brackets(tokens: Tokens) -> None:
     if len(places) == 0:
         return
     opens = kinds[places] == Kind.OPEN_ROUND
-    depths = np.cumsum(np.where(opens, 1, -1))
+    depths = np.cumsum(np.where(opens, 1, -1), dtype=np.int64)
     _unbalanced(tokens, depths, places)
     pairs = places[np.argsort(depths + ~opens, kind="stable")].reshape(-1, 2)
     solid = np.flatnonzero((kinds != Kind.LINE_END) & (kinds != Kind.BLANK_LINE))
@@ -90,7 +90,7 @@ class _Lists:
         self.opens, self.closes = kinds == Kind.OPEN, kinds == Kind.CLOSE
         steps = self.opens.view(np.int8) - self.closes.view(np.int8)
         self.depths = np.cumsum(steps, dtype=np.int32)
-        _unbalanced(tokens, self.depths, np.arange(len(kinds)))
+        _unbalanced(tokens, self.depths, np.arange(len(kinds), dtype=np.int64))
         self.is_value = kinds < Kind.LINE_END
         if (kinds == Kind.ELLIPSIS).any():
             raise tokens.abridged(int((kinds == Kind.ELLIPSIS).argmax()))
@@ -128,7 +128,7 @@ class _Lists:
         for level in range(1, depth + 1):
             starts = values_before[levels == level]
             each, extra = divmod(len(self.values), len(starts))
-            if extra or not np.array_equal(starts, each * np.arange(len(starts))):
+            if extra or not np.array_equal(starts, each * np.arange(len(starts), dtype=np.int64)):
                 return None
             counts.append(len(starts))
         if counts[0] > 1 or levels.max() > depth:
@@ -162,7 +162,7 @@ class _Lists:
         ends_block = (kinds == Kind.BLANK_LINE) & (outside | at_line_ends)
         ends_block[opens[:-1]] |= np.diff(np.searchsorted(self.values, opens)) == 0
         gaps = np.cumsum(ends_block, dtype=np.int32)[places]
-        blocks = (np.cumsum(starts_block) + gaps).astype(np.int64)
+        blocks = (np.cumsum(starts_block, dtype=np.int64) + gaps).astype(np.int64)
         rows = Rows(firsts, np.diff(firsts, append=len(self.values)), blocks)
         return self.tokens.select(self.values), rows
 
@@ -185,7 +185,9 @@ def contents_of_array(tokens: Tokens, indices: Indices, reading: Reading) -> Con
     flat = indices.reshape(-1)
     if reading.options.values == "hex":
         size = indices.shape[-1] if indices.ndim > 1 else 1
-        return hexadecimal.bits_of(tokens, flat, np.full(len(flat) // size, size), reading)
+        return hexadecimal.bits_of(
+            tokens, flat, np.full(len(flat) // size, size, dtype=np.int64), reading
+        )
     start = int(tokens.starts[flat[0]])
     is_quoted = start > 0 and tokens.text[start - 1 : start] in b"\"'"
     if is_quoted and strings.are_strings(tokens, flat, reading.options):

@@ -93,7 +93,7 @@ def look_up(
     if values.size == 0 or (stops == starts).any():
         raise tokens.error(indices[np.argmin(stops - starts)], "the value is missing")
     if values.max() == _NO_VALUE:
-        place, ends = int(values.argmax()), np.cumsum(stops - starts)
+        place, ends = int(values.argmax()), np.cumsum(stops - starts, dtype=np.int64)
         which = int(np.searchsorted(ends, place, side="right"))
         within = place - int(ends[which - 1] if which else 0)
         word = tokens.spelling(indices[which])

@@ -115,7 +115,7 @@ class Rows:
         ends = np.flatnonzero(tokens.kinds >= Kind.LINE_END)
         firsts = np.append(0, ends[:-1] + 1)[: len(ends)]
         is_blank = ends == firsts
-        rows = cls(firsts, ends - firsts, np.cumsum(is_blank))
+        rows = cls(firsts, ends - firsts, np.cumsum(is_blank, dtype=np.int64))
         return rows[~is_blank] if is_blank.any() else rows
 
     def __len__(self) -> int:
@@ -126,7 +126,7 @@ class Rows:
 
     def of(self, row: int) -> Indices:
         """The tokens of one row."""
-        return np.arange(self.firsts[row], self.firsts[row] + self.sizes[row])
+        return np.arange(self.firsts[row], self.firsts[row] + self.sizes[row], dtype=np.int64)
 
     def lasts(self) -> Indices:
         return self.firsts + self.sizes - 1
@@ -143,12 +143,14 @@ class Rows:
 
     def all_tokens(self) -> Indices:
         """The tokens of all rows, in order."""
-        before = np.cumsum(self.sizes) - self.sizes
-        return np.repeat(self.firsts - before, self.sizes) + np.arange(self.sizes.sum())
+        before = np.cumsum(self.sizes, dtype=np.int64) - self.sizes
+        return np.repeat(self.firsts - before, self.sizes) + np.arange(
+            self.sizes.sum(), dtype=np.int64
+        )
 
     def grid(self) -> Indices:
         """The tokens of rows of one size, as a matrix."""
-        return self.firsts[:, None] + np.arange(self.sizes[0])
+        return self.firsts[:, None] + np.arange(self.sizes[0], dtype=np.int64)
 
     def blocks(self, tokens: Tokens) -> Blocks:
         leading = np.flatnonzero(np.diff(self.block_numbers, prepend=-1))

@@ -82,11 +82,14 @@ class Windows(Rows):
 
     @lazy_property
     def _rank_among_zero_heads(self) -> Integers:
-        return np.cumsum(self._have_zero_in_head(np.asarray(self.starts, np.int64))) - 1
+        return (
+            np.cumsum(self._have_zero_in_head(np.asarray(self.starts, np.int64)), dtype=np.int64)
+            - 1
+        )
 
     def take(self, numbers: Integers) -> NDArray[Any]:
         starts = self._starts_of(numbers)
-        logs = self._logs_at(starts[:, None] + np.arange(self.n))
+        logs = self._logs_at(starts[:, None] + np.arange(self.n, dtype=np.int64))
         first_zero_name = self.laps - len(self.dropped)
         ranks = logs - np.searchsorted(self.dropped, logs) if self.dropped else logs
         rows = np.where(logs == ZERO, first_zero_name, ranks)
@@ -133,7 +136,7 @@ class Windows(Rows):
         require(self.n <= 2 * self.lap, "a window spans two laps at most")
         starts = np.asarray(self.starts, np.int64)
         require(len(starts) * (self.head - 1) <= self.laps, "no symbol is in two heads")
-        logs = self._logs_at(starts[:, None] + np.arange(self.head))
+        logs = self._logs_at(starts[:, None] + np.arange(self.head, dtype=np.int64))
         zeros, *others = np.bincount(logs.ravel() + 1, minlength=2)
         require(max(others) <= 1, "no symbol is in two heads")
         require(zeros <= self.zero_names**2, "each head with a zero has its own pair of names")
@@ -145,7 +148,9 @@ class Windows(Rows):
         require(list(self.dropped) == sorted(set(self.dropped)), "dropped symbols are in order")
         require(all(0 <= log < self.laps for log in self.dropped), "dropped symbols exist")
         # Every (logarithm, offset) of lap 0, in order, so that a range of offsets can be looked up.
-        terms = np.sort(self.logs[1:].astype(np.int64) * self.lap + np.arange(1, self.lap))
+        terms = np.sort(
+            self.logs[1:].astype(np.int64) * self.lap + np.arange(1, self.lap, dtype=np.int64)
+        )
         for log in self.dropped:
             first = (log - laps) % self.laps * self.lap + offsets
             is_avoided = np.searchsorted(terms, first) == np.searchsorted(terms, first + self.n)

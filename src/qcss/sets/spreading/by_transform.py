@@ -41,7 +41,7 @@ class Matrix:
         """`roots` are those of an alphabet that `size` divides."""
         if size > _LARGEST_MATRIX_DFT or smooth_size(size) == size:
             return cls(size)
-        index = np.arange(size)
+        index = np.arange(size, dtype=np.int64)
         return cls(size, (roots[np.outer(index, index) % size * (len(roots) // size)],))
 
     def transposed(self) -> Matrix:
@@ -153,10 +153,10 @@ class TransformSpreader:
         """Fill out[block, user, delay] for every place at which a code fits into the signal."""
         block_bytes, (_, flock, n) = self._block_bytes, self.shape
         h, g = self.h.transposed().conjugated(), self.g.conjugated()
-        delays = np.arange(out.shape[2])
+        delays = np.arange(out.shape[2], dtype=np.int64)
         scale = out.real.dtype.type(1 / (flock * n))
         # The flat place in a projected block of each chip of each row, at delay 0.
-        chip_places = self.columns.astype(np.intp) * padded.shape[2] + np.arange(n)
+        chip_places = self.columns.astype(np.intp) * padded.shape[2] + np.arange(n, dtype=np.int64)
         users = slice(None) if self.places is None else self.places
 
         def correlate_some(signal: Array, results: Array) -> None:

@@ -1,0 +1,351 @@
+"""Pictures of a set's correlations."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from qcss import _validate as check
+from qcss.analysis import correlation as pairs
+from qcss.analysis.report import Report
+from qcss.analysis.shifts import kind_name
+from qcss.analysis.statistics import statistics
+from qcss.analysis.verify import lower_bound, verify
+from qcss.plot._drawing import axes, check_sides, image, whole_ticks
+from qcss.sets.sequence_set import Code, SequenceSet, as_set
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_FLOOR_DB = -60
+_AMBIGUITY_FLOOR_DB = -50
+_MOST_MARKED_SHIFTS = 130
+_MOST_STEMS = 1 << 13  # more would only fill the picture, slowly
+_MOST_CELLS = 512  # along a side of an ambiguity function, so that each gets a pixel
+
+
+def _in_decibels(moduli: Any, main_peak: float, floor: float = _FLOOR_DB) -> Any:
+    return 20 * np.log10(np.maximum(moduli / (main_peak or 1.0), 10 ** (floor / 20)))
+
+
+def _worst_pair(report: Report, i: int | None, j: int | None) -> tuple[int, int]:
+    """The codes that were named, and the witness's in place of the others."""
+    first, second, _ = report.witness or (0, 0, 0)
+    return first if i is None else i, second if j is None else j
+
+
+def correlation(
+    s: SequenceSet | Code | ArrayLike,
+    i: int | None = None,
+    j: int | None = None,
+    periodic: bool = False,
+    db: bool = False,
+    ax: Axes | None = None,
+    *,
+    odd: bool = False,
+) -> Axes:
+    """Draw |R| at each shift, for code i with itself and with code j, and the set's lower bound.
+
+    Parameters
+    ----------
+    s : SequenceSet, Code or array_like
+        The codes. An array holds chips.
+    i, j : int, optional
+        The two codes. By default the worst pair, which takes verifying the whole set.
+    periodic : bool, default False
+        Use periodic correlation in place of aperiodic.
+    db : bool, default False
+        Draw in decibels, where code i's main peak is 0 dB.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    odd : bool, default False
+        Use odd periodic correlation.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    IndexError
+        If the set has no code i or j.
+    ImportError
+        If the extra `plot` is not installed.
+
+    Examples
+    --------
+    >>> qcss.plot.correlation(qcss.florentine_qcss(6), 7, 20, db=True).get_title()
+    'Aperiodic correlation in a (36, 6, 6) set'
+    """
+    codes, db, odd = as_set(s), check.flag("db", db), check.flag("odd", odd)
+    periodic = check.flag("periodic", periodic) or odd
+    title = f"{kind_name(periodic, odd).capitalize()} correlation in a {codes.shape} set"
+    if i is None or j is None:
+        report = verify(codes, periodic, odd=odd)
+        title += rf", $\delta_{{max}}$ = {report.delta_max:.4g}"
+        was_named = j is not None
+        i, j = _worst_pair(report, i, j)
+        if j == i and not was_named:
+            j = (i + 1) % len(codes)
+    own = np.abs(pairs.correlation(codes[i], codes[i], periodic, odd=odd))
+    curves: list[tuple[Any, dict[str, Any]]] = [
+        (own, {"label": f"auto: code {i}", "marker": "o", "fillstyle": "none"})
+    ]
+    if j != i:
+        cross = np.abs(pairs.correlation(codes[i], codes[j], periodic, odd=odd))
+        curves.append((cross, {"label": f"cross: {i} and {j}", "marker": "."}))
+
+    def scaled(values: Any) -> Any:
+        return _in_decibels(values, own.max()) if db else values
+
+    ax, shifts = axes(ax), pairs.lags(codes.shape[2], periodic)
+    is_marked = len(shifts) <= _MOST_MARKED_SHIFTS
+    heads = [
+        ax.plot(shifts, scaled(values), linestyle="", markersize=6 if is_marked else 1.5, **style)[
+            0
+        ]
+        for values, style in curves
+    ]
+    for each in heads if len(shifts) <= _MOST_STEMS else ():
+        ax.vlines(
+            shifts,
+            scaled(0.0),
+            each.get_ydata(),
+            color=each.get_color(),
+            lw=1,
+            alpha=0.7 if is_marked else 0.15,
+        )
+    if bound := lower_bound(codes, periodic):
+        label = f"lower bound: {bound:.4g}"
+        ax.axhline(scaled(bound), color="0.25", linestyle="--", lw=1, label=label)
+    ax.set(
+        xlabel=r"shift $\tau$",
+        ylabel=rf"$|R(\tau)|$ in dB, clipped at {_FLOOR_DB}" if db else r"$|R(\tau)|$",
+    )
+    ax.set_title(title, fontsize="medium")
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, high + 0.12 * (high - low))  # room for the legend
+    ax.legend(
+        loc="upper center",
+        ncols=3,
+        fontsize="small",
+        frameon=False,
+        columnspacing=1,
+        handletextpad=0.3,
+    )
+    whole_ticks(ax.xaxis)
+    return ax
+
+
+def pair_peaks(
+    s: SequenceSet | ArrayLike, periodic: bool = False, ax: Axes | None = None, *, odd: bool = False
+) -> Axes:
+    """Draw the largest |R| of each pair of codes. The diagonal shows each code's own sidelobes.
+
+    Parameters
+    ----------
+    s : SequenceSet, Code or array_like
+        The codes. An array holds chips.
+    periodic : bool, default False
+        Use periodic correlation in place of aperiodic.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    odd : bool, default False
+        Use odd periodic correlation.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    ValueError
+        If the set has more than 4096 codes.
+    ImportError
+        If the extra `plot` is not installed.
+
+    Examples
+    --------
+    >>> qcss.plot.pair_peaks(qcss.florentine_qcss(6), periodic=True).get_title()
+    'Periodic peaks in a (36, 6, 6) set'
+    """
+    codes = as_set(s)
+    check_sides("codes", len(codes))
+    report = verify(codes, periodic, odd=odd, pair_peaks=True)
+    top = 1 if report.is_perfect else report.delta_max
+    ax = image(ax, report.pair_peaks, r"peak $|R|$", vmin=0, vmax=top)
+    ax.set(xlabel="code", ylabel="code")
+    kind = kind_name(report.periodic, report.odd).capitalize()
+    ax.set_title(f"{kind} peaks in a {codes.shape} set", fontsize="medium")
+    return ax
+
+
+def _largest_of_cells(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A smaller image in which no peak is lost, as it would be by resampling."""
+    for axis, size in enumerate(values.shape):
+        if size > _MOST_CELLS:
+            values = np.maximum.reduceat(values, np.arange(_MOST_CELLS) * size // _MOST_CELLS, axis)
+    return values
+
+
+def ambiguity(
+    s: SequenceSet | Code | ArrayLike,
+    i: int | None = None,
+    j: int | None = None,
+    doppler: int | None = None,
+    periodic: bool = False,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the ambiguity function of two codes in dB, and ring its worst value.
+
+    Parameters
+    ----------
+    s : SequenceSet, Code or array_like
+        The codes. An array holds chips.
+    i, j : int, optional
+        The two codes. By default the worst pair, which takes verifying the whole set.
+    doppler : int, optional
+        The zone Z: the bins are |f| < Z. By default Z = N.
+    periodic : bool, default False
+        Use periodic correlation in place of aperiodic.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    ValueError
+        If `doppler` is above N or 2048.
+    IndexError
+        If the set has no code i or j.
+    ImportError
+        If the extra `plot` is not installed.
+
+    Notes
+    -----
+    0 dB is code i's main peak. Past 512 delays or bins, a cell shows the largest of several.
+
+    Examples
+    --------
+    >>> qcss.plot.ambiguity(qcss.doppler_qcss(14, 3), 0, 5, doppler=3).get_title()
+    'Aperiodic ambiguity function of codes 0 and 5'
+    """
+    codes, periodic = as_set(s), check.flag("periodic", periodic)
+    n = codes.shape[2]
+    zone = n if doppler is None else check.integer("doppler", doppler, 1, n)
+    check_sides("Doppler bins", 2 * zone - 1, advice="give a smaller Doppler zone")
+    witness = None
+    if i is None or j is None:
+        report = verify(codes, periodic, doppler=zone)
+        i, j = _worst_pair(report, i, j)
+        if report.witness and (i, j) == report.witness[:2]:
+            witness = (report.witness[2], report.witness_doppler or 0)
+    moduli, shifts = (
+        np.abs(pairs.ambiguity(codes[i], codes[j], zone, periodic)),
+        pairs.lags(n, periodic),
+    )
+    main_peak = float(np.sum(np.abs(codes[i].chips()) ** 2))
+    levels = _in_decibels(_largest_of_cells(moduli), main_peak, _AMBIGUITY_FLOOR_DB)
+    ax = image(
+        ax,
+        levels.T,
+        f"|AF| in dB, clipped at {_AMBIGUITY_FLOOR_DB}",
+        extent=(shifts[0] - 0.5, shifts[-1] + 0.5, 0.5 - zone, zone - 0.5),
+        origin="lower",
+        aspect="auto",
+        interpolation="nearest",
+        vmin=_AMBIGUITY_FLOOR_DB,
+        vmax=0,
+    )
+    if (i - j) % len(codes) == 0:
+        moduli[-shifts[0], zone - 1] = 0
+    if witness is None and moduli.max() > 1e-12 * main_peak:
+        row, column = np.unravel_index(moduli.argmax(), moduli.shape)
+        witness = (int(shifts[row]), int(column) - (zone - 1))
+    if witness:
+        label = f"worst: {20 * math.log10(moduli.max() / main_peak):.1f} dB"
+        style: dict[str, Any] = {"marker": "o", "fillstyle": "none", "markersize": 12, "mew": 2}
+        ax.plot(*witness, linestyle="", color="red", clip_on=False, label=label, **style)
+        ax.legend(loc="upper right", fontsize="small", markerscale=0.7)
+    whose = f"code {i}" if i == j else f"codes {i} and {j}"
+    ax.set(xlabel=r"delay $\tau$, in chips", ylabel="Doppler bin f")
+    ax.set_title(
+        f"{kind_name(periodic).capitalize()} ambiguity function of {whose}", fontsize="medium"
+    )
+    return ax
+
+
+def distribution(
+    s: SequenceSet | Code | ArrayLike,
+    periodic: bool = False,
+    odd: bool = False,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw what share of a set's auto- and cross-correlations reach each level in dB.
+
+    Parameters
+    ----------
+    s : SequenceSet, Code or array_like
+        The codes. An array holds chips.
+    periodic : bool, default False
+        Use periodic correlation in place of aperiodic.
+    odd : bool, default False
+        Use odd periodic correlation.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    TooLargeError
+        If the set's phases would not fit in memory.
+    ImportError
+        If the extra `plot` is not installed.
+
+    Examples
+    --------
+    >>> qcss.plot.distribution(qcss.hopping_qcss(7), odd=True).get_title()
+    'Correlations of a (56, 7, 7) set'
+    """
+    found = statistics(s, periodic, odd, histogram=True)
+    ax, kind = axes(ax), kind_name(found.periodic, found.odd)
+    for name, histogram in (("auto", found.auto_histogram), ("cross", found.cross_histogram)):
+        if not histogram:
+            continue
+        levels = _in_decibels(np.array(list(histogram)), found.main_peak)
+        counts = np.array(list(histogram.values()), np.float64)
+        shares = counts[::-1].cumsum()[::-1] / counts.sum()
+        # The curve comes in from the left at 1, and drops to nothing after the peak.
+        x, y = [min(levels[0], levels[-1] - 20), *levels, levels[-1]], [1, *shares, 0]
+        ax.step(
+            x,
+            y,
+            where="pre",
+            linestyle="--" if name == "auto" else "-",
+            zorder=3 if name == "auto" else 2,
+            label=f"{name}, {kind}: up to {levels[-1]:.1f} dB",
+        )
+    ax.set(
+        xlabel=f"|R| in dB, clipped at {_FLOOR_DB}",
+        ylabel="share of values at least as high",
+        yscale="log",
+    )
+    ax.set_title(f"Correlations of a {found.shape} set", fontsize="medium")
+    ax.set_ylim(min(0.01, ax.get_ylim()[0]), 1.5)
+    ax.grid(alpha=0.3)
+    if ax.lines:
+        ax.legend(loc="lower left", fontsize="small")
+    return ax
