@@ -41,7 +41,8 @@ def test_examples(page, cli):
     for language, block in re.findall(r"^```(\w*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         if language == "pycon":
             test = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
-            assert doctest.DocTestRunner().run(test, out=pytest.fail).attempted
+            assert doctest.DocTestRunner().run(test, out=pytest.fail, clear_globs=False).attempted
+            names = test.globs
         elif language == "python":
             exec(block, names)
             for name in re.findall(r"def (test_\w+)", block):

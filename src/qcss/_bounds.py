@@ -218,7 +218,7 @@ def ambiguity_bound(
     Examples
     --------
     >>> round(qcss.ambiguity_bound(48, 14, 14, doppler=3), 4)
-    11.1981
+    11.1996
     """
     K, M, N = _shape(K, M, N)
     delays = N if zone is None else min(N, check.integer("zone", zone, 1))

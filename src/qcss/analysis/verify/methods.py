@@ -85,7 +85,7 @@ def may_have_a_useful_structure(codes: Selection) -> bool:
         return True
     if n > costs.FEW_MEETINGS * flock and count <= costs.FEW_LONG_CODES:
         return False
-    if count * n <= 2 * flock:  # any sample of so few columns looks like a dictionary
+    if costs.LEAST_DICTIONARY_SHARE * count * n <= flock:  # so few columns prove nothing
         return False
     return source.most_dictionary_share(numbers) >= costs.LEAST_DICTIONARY_SHARE
 
