@@ -4,5 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 def snap(
-    chips: NDArray[np.float64], roots: NDArray[np.float64], tolerance: float, out: NDArray[Any]
+    chip_array: NDArray[np.complex128],
+    root_array: NDArray[np.complex128],
+    tolerance: float,
+    out: NDArray[Any],
 ) -> tuple[int, float]: ...

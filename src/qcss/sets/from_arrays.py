@@ -156,7 +156,10 @@ def from_phases(phases: ArrayLike, q: int, flock: int | None = None) -> StoredPh
 
 
 def _from_snapped(found: recognition.Snapped) -> StoredPhases:
-    source = phase_source(found.phases, found.q)
+    phases, q = found.phases.astype(check.unsigned_type(found.q), copy=False), found.q
+    if not _suits_patterns(phases):
+        return PhaseArray(check.frozen(phases), q, found.distance, "from chips")
+    source = patterns_of(phases, q)
     return dataclasses.replace(source, snapped=found.distance, description="from chips")
 
 
@@ -194,7 +197,7 @@ def from_chips(
     require_memory("these chips in double precision", 34 * array.size, "use from_phases")
     bits = min(bits, recognition.float_bits(array.dtype))
     with np.errstate(over="ignore", under="ignore"):
-        values = np.require(array, np.complex128, ["C", "A"])
+        values = array.astype(np.complex128, order="C", copy=not array.flags.aligned)
     if q is None and (found := recognition.as_roots(values, bits)):
         return _from_snapped(found)
     check.refuse_where("chips", array, ~np.isfinite(values), "finite numbers")

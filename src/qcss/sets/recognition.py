@@ -66,11 +66,18 @@ def relative_error(chips: Complexes, bits: int) -> float:
 
 def _snap(chips: Complexes, q: int, tolerance: float) -> Snapped | int:
     """The nearest roots, or else the flat index of the first chip that is too far from any."""
-    phases = np.empty(chips.size, unsigned_type(q))
-    pairs = chips.view(np.float64).reshape(-1, 2)
-    roots = _core.roots(q).view(np.float64).reshape(-1, 2)
-    done, distance = nearest_roots.snap(pairs, roots, tolerance, phases)
-    return Snapped(phases.reshape(chips.shape), q, distance) if done == chips.size else done
+    assert chips.dtype == np.complex128
+    phases = np.empty(chips.shape, unsigned_type(q))
+    done, distance = nearest_roots.snap(chips, _core.roots(q), tolerance, phases)
+    return Snapped(phases, q, distance) if done == chips.size else done
+
+
+def _order(root: complex, largest: int) -> int:
+    """That of the root of unity that is nearest in angle, among those of order up to `largest`."""
+    turn = cmath.phase(root) / math.tau
+    if 4 * turn == round(4 * turn):  # the usual case, in a tenth of the time
+        return 4 // math.gcd(4, round(4 * turn))
+    return Fraction(turn).limit_denominator(largest).denominator
 
 
 def _in_least_alphabet(chips: Complexes, tolerance: float, largest: int) -> Snapped | None:
@@ -80,7 +87,7 @@ def _in_least_alphabet(chips: Complexes, tolerance: float, largest: int) -> Snap
         stray = complex(chips.flat[found])
         if not abs(abs(stray) - 1) <= tolerance:
             return None
-        order = Fraction(cmath.phase(stray) / math.tau).limit_denominator(largest).denominator
+        order = _order(stray, largest)
         if q % order == 0 or math.lcm(q, order) > largest:
             return _in_chirp_alphabet(chips, tolerance)
         q = math.lcm(q, order)

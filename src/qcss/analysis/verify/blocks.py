@@ -59,7 +59,8 @@ class Pairs(NamedTuple):
 def all_pairs(left: Block, right: Block, *, with_autos: bool) -> Pairs:
     """Every pair once. Only a block against itself has codes against themselves."""
     if left.is_same(right):
-        return Pairs(*np.triu_indices(len(left.ids), 0 if with_autos else 1))
+        later = left.ids - left.ids[:, None]
+        return Pairs(*np.nonzero(later >= 0 if with_autos else later > 0))
     return Pairs(
         *np.divmod(np.arange(len(left.ids) * len(right.ids), dtype=np.int64), len(right.ids))
     )
