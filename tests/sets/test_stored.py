@@ -53,6 +53,13 @@ def test_one_pass_over_patterns_misses_no_damage_and_no_value_out_of_range(
     assert len(selection_of(s).source.patterns) == (13 if excess == 1 else 12)
 
 
+def test_a_whole_column_out_of_range_is_reduced(monkeypatch):
+    monkeypatch.setattr(from_arrays, "_LARGEST_PLAIN_ARRAY", 0)
+    phases = qcss.florentine_qcss(12).phases()
+    phases[5, :, 0] += 12  # which leaves the code's pattern as it is
+    assert from_phases(phases, 12) == qcss.florentine_qcss(12)
+
+
 def test_patterns_that_begin_alike_are_still_shared():
     phases = np.zeros((30, 8, 100), np.uint8)
     phases[:, -1, -1] = np.arange(30) % 3

@@ -1,5 +1,6 @@
 """Odd correlation and Doppler zones, by every method, against the reference."""
 
+import itertools
 import math
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
@@ -198,6 +199,16 @@ def test_two_meetings_are_solved_for_their_first_and_largest_sum(n, start, step,
     assert with_bin(qcss.verify(s, **options)) == with_bin(
         qcss.verify(s, method="dense", **options)
     )
+
+
+@pytest.mark.parametrize("family", [qcss.hadamard_qcss(12), qcss.hopping_qcss(11)], ids=repr)
+def test_strided_slices_whose_runs_differ(family):
+    for start, step, periodic in itertools.product((0, 1, 3), (5, 7, 8, 9, 13), (False, True)):
+        s, options = family[start::step][:7], {"periodic": periodic, "doppler": 3}
+        found = [
+            qcss.verify(s, method=each, **options) for each in ("formula", "structure", "dense")
+        ]
+        assert len(set(map(with_bin, found))) == 1
 
 
 def test_a_limit_stops_at_the_first_bin_above_it():
