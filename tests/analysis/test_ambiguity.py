@@ -34,6 +34,14 @@ def test_a_zadoff_chu_sequence_has_a_ridge(lib):
     np.testing.assert_allclose(np.abs(lib.ambiguity(code, code, periodic=True)), ridge, atol=1e-11)
 
 
+@pytest.mark.parametrize("periodic", [False, True])
+def test_codes_of_a_family_need_no_chips(periodic):
+    s, huge = qcss.hopping_qcss(9), qcss.florentine_qcss(255255)
+    expected = reference.ambiguity(s[11], s[40], 4, periodic)
+    np.testing.assert_allclose(qcss.ambiguity(s[11], s[40], 4, periodic), expected, atol=1e-11)
+    assert np.abs(qcss.ambiguity(huge[0], huge[1], 2, periodic)).max() == pytest.approx(255255**2)
+
+
 def test_the_witness_is_a_place_in_the_ambiguity_function():
     s = from_phases(np.random.default_rng(1).integers(0, 8, (5, 2, 20)), 8)
     v = qcss.verify(s, doppler=6)

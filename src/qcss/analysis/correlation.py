@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from qcss import _core
 from qcss import _validate as check
 from qcss._memory import allocate, require_memory
+from qcss._parallel import checkpoint
 from qcss.analysis.shifts import Shifts, wrap_of, wrapped
 from qcss.sets.from_arrays import reduced
 from qcss.sets.sequence_set import Code, operand_of, quick_correlation, selection_of
@@ -61,9 +62,13 @@ def _codes_or_arrays(
     return x, y
 
 
-def _sparse(a: Code, b: Code) -> NDArray[np.complex128] | None:
+def _sparse(a: object, b: object, doppler_bin: int = 0) -> NDArray[np.complex128] | None:
+    if not (isinstance(a, Code) and isinstance(b, Code)):
+        return None
     mine, theirs = selection_of(a), selection_of(b)
-    return mine.source.sparse_correlation(mine.numbers[0], theirs.source, theirs.numbers[0])
+    return mine.source.sparse_correlation(
+        mine.numbers[0], theirs.source, theirs.numbers[0], doppler_bin
+    )
 
 
 def _operand(name: str, value: Code | NDArray[Any]) -> _core.Operand:
@@ -75,7 +80,7 @@ def _operand(name: str, value: Code | NDArray[Any]) -> _core.Operand:
 
 def _general(a: Code | ArrayLike, b: Code | ArrayLike) -> NDArray[np.complex128]:
     x, y = _codes_or_arrays(a, b, "biufc")
-    result = _sparse(x, y) if isinstance(x, Code) and isinstance(y, Code) else None
+    result = _sparse(x, y)
     if result is None:
         require_memory("this correlation", 256 * x.shape[1], "correlate shorter pieces")
         result = _core.correlate(_operand("a", x), _operand("b", y))
@@ -174,11 +179,14 @@ def ambiguity(
     shape = (shifts.size, 2 * zone - 1)
     out = allocate("an ambiguity function", shape, np.complex128, "pass a smaller doppler=")
     out[:, zone - 1] = correlation(x, y, periodic)
-    chips, other = np.asarray(x, np.complex128), np.ascontiguousarray(y, np.complex128)
-    for doppler_bin in range(1 - zone, zone):
-        if doppler_bin:
-            moved = chips * shifts._replace(bin=doppler_bin).tone()
-            out[:, zone - 1 + doppler_bin] = correlation(moved, other, periodic)
+    if _sparse(x, y) is None:  # the chips are needed, and are made only once
+        x, y = np.asarray(x, np.complex128), np.ascontiguousarray(y, np.complex128)
+    for doppler_bin in (*range(1 - zone, 0), *range(1, zone)):
+        checkpoint()
+        r = _sparse(x, y, doppler_bin)
+        if r is None:
+            r = correlation(np.multiply(x, shifts._replace(bin=doppler_bin).tone()), y)
+        out[:, zone - 1 + doppler_bin] = shifts.from_aperiodic(r)
     return out
 
 

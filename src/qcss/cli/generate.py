@@ -16,6 +16,7 @@ from qcss.io import files
 from qcss.sets.sequence_set import SequenceSet
 
 EXAMPLE = "qcss generate 20 --method best -o codes.npz"
+_MOST_BINS_TIMES_LENGTH = 1 << 19
 
 
 def add_arguments(parser: Parser) -> None:
@@ -47,6 +48,14 @@ def _build(options: Options) -> SequenceSet:
     return FAMILIES[name](files.load_rectangle(options.rectangle), **given)
 
 
+def _zone_to_check(options: Options, codes: SequenceSet) -> int | None:
+    """A Doppler set's zone, or as much of it as takes a few seconds. The report says which."""
+    if options.family != "doppler":
+        return None
+    n = codes.shape[2]
+    return int(min(options.doppler or n, max(2, _MOST_BINS_TIMES_LENGTH // n)))
+
+
 def run(options: Options) -> int:
     arguments.check_output(options)
     began = time.perf_counter()
@@ -61,9 +70,12 @@ def run(options: Options) -> int:
         assert codes.q is not None, "every family has phases"
         checked = SequenceSet.from_phases(codes.phases(), codes.q)
         source = f"{math.prod(codes.shape):,} raw phases of {source}"
-    # A Doppler set is checked over the zone that it promises.
-    zone = (options.doppler or codes.shape[2]) if options.family == "doppler" else None
-    report = verify(checked, workers=options.workers, progress=options.progress, doppler=zone)
+    report = verify(
+        checked,
+        workers=options.workers,
+        progress=options.progress,
+        doppler=_zone_to_check(options, codes),
+    )
     report = dataclasses.replace(report, source=source, seconds=time.perf_counter() - began)
     if saving:
         saving.write(options.progress)

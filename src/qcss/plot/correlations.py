@@ -253,7 +253,7 @@ def ambiguity(
         np.abs(pairs.ambiguity(codes[i], codes[j], zone, periodic)),
         pairs.lags(n, periodic),
     )
-    main_peak = float(np.sum(np.abs(codes[i].chips()) ** 2))
+    main_peak = float(np.abs(pairs.correlation(codes[i], codes[i])).max())
     levels = _in_decibels(_largest_of_cells(moduli), main_peak, _AMBIGUITY_FLOOR_DB)
     ax = image(
         ax,

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qcss import _core
 from qcss._lazy import lazy_property
 from qcss._parallel import spans
 from qcss._validate import Integers
@@ -221,7 +222,7 @@ class Form(PhaseSource):
         )
 
     def sparse_correlation(
-        self, code: int, other: Source, other_code: int
+        self, code: int, other: Source, other_code: int, doppler_bin: int = 0
     ) -> NDArray[np.complex128] | None:
         """Two codes correlate only where equal columns of H meet: O(N), however large they are."""
         if not (isinstance(other, Form) and self._has_same_dictionary(other)):
@@ -230,6 +231,8 @@ class Form(PhaseSource):
         t, u = _meetings(self.row(k), other.row(other_k), self.flock)
         terms = self.flock * self.roots[self.g.entries(m, t) - other.g.entries(other_m, u)]
         n = self.shape[2]
+        if doppler_bin:
+            terms = terms * _core.roots(n)[doppler_bin * t % n]
         out = np.zeros(2 * n - 1, np.complex128)
         np.add.at(out, u - t + (n - 1), terms)
         return out

@@ -180,7 +180,7 @@ class Source(abc.ABC):
         return None
 
     def sparse_correlation(
-        self, code: int, other: Source, other_code: int
+        self, code: int, other: Source, other_code: int, doppler_bin: int = 0
     ) -> NDArray[np.complex128] | None:
         """The aperiodic correlation of two codes, if it can be had without their chips."""
         return None

@@ -31,6 +31,8 @@ FAMILIES = [
     qcss.hopping_qcss(7, 8, q=2),
     qcss.hopping_qcss(9),
     qcss.doppler_qcss(8, 3),
+    qcss.doppler_qcss(13),
+    qcss.doppler_qcss(12, 4),
     qcss.prime_power_qcss(5),
     qcss.prime_power_qcss(5, short=True, coincidences=2),
 ]
@@ -184,6 +186,7 @@ def test_the_odd_peak_of_a_large_lazy_set(n, factor):
 
 def test_two_meetings_that_cannot_agree_are_not_tried_for_every_pair_of_codes():
     with time_limit(30):
+        assert qcss.verify(qcss.doppler_qcss(10007), odd=True).delta_max == 10007
         assert 510509 < qcss.verify(qcss.florentine_qcss(255255), odd=True).delta_max < 510510
 
 
@@ -203,8 +206,9 @@ def test_two_meetings_are_solved_for_their_first_and_largest_sum(n, start, step,
 
 @pytest.mark.parametrize("family", [qcss.hadamard_qcss(12), qcss.hopping_qcss(11)], ids=repr)
 def test_strided_slices_whose_runs_differ(family):
-    for start, step, periodic in itertools.product((0, 1, 3), (5, 7, 8, 9, 13), (False, True)):
-        s, options = family[start::step][:7], {"periodic": periodic, "doppler": 3}
+    cases = itertools.product((0, 1, 3), (5, 7, 8, 9, 13), (2, 7), (False, True))
+    for start, step, count, periodic in cases:
+        s, options = family[start::step][:count], {"periodic": periodic, "doppler": 3}
         found = [
             qcss.verify(s, method=each, **options) for each in ("formula", "structure", "dense")
         ]

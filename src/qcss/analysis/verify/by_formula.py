@@ -56,10 +56,11 @@ class _Scan:
         if peak is None or meetings == 0:
             return meetings == 0
         exponents, weights = [0], [meetings * self.flock * (2 if may_double else 1)]
-        if may_double and meetings == 1 and self.terms.least_gap:
-            # The wrapped meeting cannot agree in phase with the other.
-            exponents, weights = [0, self.terms.least_gap], [self.flock, self.flock]
-        q = len(self.terms.roots)
+        q, gap = len(self.terms.roots), self.terms.least_gap
+        if may_double and meetings == 1 and gap:
+            # The wrapped meeting cannot agree in phase with the other, and may always cancel it.
+            exponents = [0] if 2 * gap == q else [0, gap]
+            weights = [self.flock] * len(exponents)
         ceiling = Terms(np.array(exponents, np.int64), np.array(weights, np.int64), q)
         assert peak.terms is not None
         return compare(peak.terms, ceiling) >= 0

@@ -70,7 +70,10 @@ def _settled(
     task: Task, estimator: Estimator, grid: Grid, autos: list[Job], crosses: list[Job]
 ) -> Findings:
     few_autos, few_crosses = _by_lines(task, grid, autos), _by_lines(task, grid, crosses)
-    autos, crosses = [] if few_autos else autos, [] if few_crosses else crosses
+    if few_autos:
+        autos = []
+    if few_crosses:
+        crosses = []
     peaks = _decided(estimator, grid, crosses + autos) if crosses or autos else []
     return Findings(
         auto=few_autos.auto if few_autos else highest(peaks[len(crosses) :]),

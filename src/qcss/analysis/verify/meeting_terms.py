@@ -32,7 +32,11 @@ class MeetingTerms(NamedTuple):
 
 
 def _least_gap(structure: Structure, shifts: Shifts, alphabet: int) -> int:
-    of_leads = structure.progression.cycle if structure.leads is None else len(structure.roots)
+    _, _, group, spacing, cycle = structure.progression
+    if structure.leads is not None:
+        of_leads = len(structure.roots)
+    else:
+        of_leads = 1 if group == 1 else cycle // math.gcd(cycle, spacing)
     steps = math.lcm(of_leads, shifts.n // math.gcd(shifts.n, shifts.bin))
     # A wrapped meeting is negated, and among an odd number of roots none is another's negative.
     return alphabet // (2 * steps) if shifts.wrap == ODD and steps % 2 else 0
