@@ -13,10 +13,13 @@ DEBUG = os.environ.get("QCSS_DEBUG") == "1"
 # Free-threaded CPython has no stable ABI.
 LIMITED_API = not sysconfig.get_config_var("Py_GIL_DISABLED")
 FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3"] + ([] if DEBUG else ["-g0"])
+# Cython writes this module. It holds the helpers that each kernel would otherwise compile again.
+SHARED = "qcss._native._shared"
 
-extensions = [
-    Extension(
-        ".".join(source.relative_to("src").with_suffix("").parts),
+
+def extension(name, source):
+    return Extension(
+        name,
         [source.as_posix()],
         include_dirs=[(PACKAGE / folder).as_posix() for folder in ("_native/simd", "include")],
         depends=[header.as_posix() for header in sorted(PACKAGE.rglob("*.h"))],
@@ -24,6 +27,10 @@ extensions = [
         py_limited_api=LIMITED_API,
         extra_compile_args=FLAGS,
     )
+
+
+extensions = [extension(SHARED, PACKAGE / "_native/_shared.c")] + [
+    extension(".".join(source.relative_to("src").with_suffix("").parts), source)
     for source in sorted(PACKAGE.rglob("*.pyx"))
 ]
 
@@ -33,6 +40,7 @@ setup(
         build_dir="build/cython-debug" if DEBUG else "build/cython",
         include_path=["src"],
         annotate=DEBUG,
+        shared_utility_qualified_name=SHARED,
         compiler_directives={
             "language_level": 3,
             "boundscheck": DEBUG,

@@ -6,6 +6,7 @@ untouched.
 
 import numpy as np
 
+cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from qcss._native.common cimport address, tick
@@ -33,6 +34,7 @@ def smooth_size(int64_t least):
     return qcss_smooth_size(least)
 
 
+@cython.internal
 cdef class Transformer:
     """A plan with its scratch rows, from a Transform of verify/estimates.py."""
 

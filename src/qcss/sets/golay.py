@@ -18,7 +18,7 @@ def _parities(values: NDArray[Any]) -> NDArray[np.uint8]:
     """Whether each value has an odd number of ones."""
     for width in (16, 8, 4, 2, 1):
         values = values ^ (values >> width)
-    return (values & 1).astype(np.uint8)
+    return np.asarray(values & 1, np.uint8)
 
 
 @dataclass(frozen=True, eq=False)

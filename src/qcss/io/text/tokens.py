@@ -144,9 +144,9 @@ class Rows:
     def all_tokens(self) -> Indices:
         """The tokens of all rows, in order."""
         before = np.cumsum(self.sizes, dtype=np.int64) - self.sizes
-        return np.repeat(self.firsts - before, self.sizes) + np.arange(
-            self.sizes.sum(), dtype=np.int64
-        )
+        tokens = np.arange(int(self.sizes.sum()), dtype=np.int64)
+        tokens += np.repeat(self.firsts - before, self.sizes)
+        return tokens
 
     def grid(self) -> Indices:
         """The tokens of rows of one size, as a matrix."""
