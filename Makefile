@@ -3,14 +3,14 @@ PYTHON ?= python3
 SOURCES := pyproject.toml setup.py $(shell find src/qcss -type f ! -name '*.pyc' ! -name '*.so')
 KERNEL_TESTS := tests/analysis tests/sets tests/rectangles/test_rectangles.py \
 	--ignore tests/analysis/verify/test_concurrency.py --ignore tests/analysis/verify/test_cluster.py \
-	--ignore tests/sets/test_hopping.py
+	--ignore tests/sets/test_hopping.py --ignore tests/sets/test_families.py
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
 # $(call environment,folder,what to install). Stale copies in build/lib* would end up in the wheel.
 define environment
 	$(PYTHON) -m venv $(1)
 	rm -rf build/lib* build/temp*
-	$(1)/bin/python -m pip install --quiet $(2)
+	$(1)/bin/python -m pip install --quiet --no-compile $(2)
 endef
 
 .PHONY: demo test test-arithmetic test-rest test-portable lint bench sanitize cross wheel wheel-test clean

@@ -142,6 +142,18 @@ def even_spans(count: int, parts: int) -> list[slice]:
     return spans(count, ceil_div(count, parts))
 
 
+def share_range(work: Callable[[Iterable[slice]], None], count: int, threads: int) -> None:
+    """Call `work` once on each thread. Between them, the calls get slices that cover range(count).
+
+    A thread takes the next slice when it is ready, so items may differ in cost.
+    """
+    if min(threads, count) <= 1:
+        work([slice(0, count)])
+        return
+    parts = iter(spans(count, 1))
+    list(imap(work, [parts] * min(threads, count), threads))
+
+
 def map_spans(
     function: Callable[[slice], R], count: int, item_cost: int, workers: int | None = None
 ) -> list[R]:

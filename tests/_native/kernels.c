@@ -30,7 +30,7 @@ static double peak(int i, int j, int flock, int n, int q) {
 }
 
 static qcss_plan plan_for(int64_t least, int precise) {
-    qcss_plan plan = {qcss_smooth_size(least), 0, {0}, slot, twiddles, {0}, {{0}}};
+    qcss_plan plan = {qcss_smooth_size(least), 0, {0}, slot, twiddles, {0}, {0}, {{0}}};
     qcss_make_plan(&plan, precise, work);
     return plan;
 }
@@ -64,7 +64,7 @@ static void check_tile(int flock, int n, int q, int precision) {
 
 /* A transform whose length has large prime factors, at one frequency. */
 static void check_odd_radices(int size) {
-    qcss_plan plan = {size, 0, {0}, slot, twiddles, {0}, {{0}}};
+    qcss_plan plan = {size, 0, {0}, slot, twiddles, {0}, {0}, {{0}}};
     double root[2], re = 0;
     qcss_make_plan(&plan, 1, work);
     qcss_choose_phases()->look_up(phases, size, roots, 1, spectra[0]);
@@ -148,6 +148,7 @@ int main(void) {
         for (int k = 0; k < MOST; k++) wide[k] = phases[k] = (uint8_t)((rand() >> 4) % q);
         check_odd_radices(11 * 31);
         check_odd_radices(7 * 17 * 2);
+        check_odd_radices(11 * 11);
         for (int k = 0; k < 12; k++) {
             const int n = lengths[k / 2], flock = k % 2 ? 5 : 1;
             for (int precision = 0; precision < 3; precision++) check_tile(flock, n, q, precision);

@@ -6,7 +6,6 @@ untouched.
 
 import numpy as np
 
-cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from qcss._native.common cimport address, tick
@@ -34,40 +33,10 @@ def smooth_size(int64_t least):
     return qcss_smooth_size(least)
 
 
-@cython.internal
-cdef class Transformer:
-    """A plan with its scratch rows, from a Transform of verify/estimates.py."""
-
-    cdef const qcss_tiler* tiler
-    cdef qcss_plan plan
-    cdef object roots
-    cdef uint8_t[::1] memory
-    cdef char* work
-    cdef int64_t spent
-
-    def __cinit__(self, transform):
-        cdef int precision = ("single", "double", "short").index(transform.precision)
-        cdef int64_t size = transform.size, scratch = 4 * QCSS_LINE(size) * 64
-        self.tiler = &DENSE.precision[precision]
-        self.roots = transform.roots
-        self.memory = np.empty(64 + scratch + 20 * size, np.uint8)
-        self.work = aligned(&self.memory[0])
-        self.plan.size, self.plan.twiddles = size, self.work + scratch
-        self.plan.slot = <int32_t*>(self.work + scratch + 16 * size)
-        with nogil:
-            qcss_make_plan(&self.plan, precision == 1, <double*>self.work)
-
-    cdef qcss_codes codes_of(self, data):
-        # The caller keeps the array alive.
-        _, flock, n = data.shape
-        return qcss_codes(address(data), data.itemsize, address(self.roots), flock, n)
-
-    cdef int transform(self, const qcss_codes* codes, const qcss_group* group) except -1 nogil:
-        cdef int64_t s
-        for s in range(codes.flock):
-            self.tiler.transform(&self.plan, codes, group, s, self.work)
-            tick(&self.spent, 16 * self.plan.size)
-        return 0
+cdef qcss_codes codes_of(data, roots):
+    # The caller keeps the arrays alive.
+    _, flock, n = data.shape
+    return qcss_codes(address(data), data.itemsize, address(roots), flock, n)
 
 
 cdef qcss_tile tile_for(const Shifts* shifts, transform, int64_t flock, int64_t stride):
@@ -83,63 +52,127 @@ cdef qcss_tile tile_for(const Shifts* shifts, transform, int64_t flock, int64_t 
     return tile
 
 
-def fill(
-    left_block,
-    right_block,
-    shifts,
-    transform,
-    double[:, ::1] peaks not None,
-    double[:, :, ::1] powers=None,
-    *,
-    fine=None,
-):
-    """Fill `peaks`, and if it is given `powers` with each |R|^2.
+cdef class Tiles:
+    """Fills `peaks`, and if it is given `powers` with each |R|^2.
 
-    With `fine`, which is (unit, grid, reference), the chips are the pieces of verify/fine_ties.py.
+    The right block is transformed in groups, and then the left one is taken in rows of tiles.
+    Threads may share either step. `transform` is a Transform of verify/estimates.py. With `fine`,
+    which is (unit, grid, reference), the chips are the pieces of verify/fine_ties.py.
     """
-    cdef Transformer transformer = Transformer(transform)
-    cdef const qcss_tiler* tiler = transformer.tiler
-    cdef const qcss_plan* plan = &transformer.plan
-    cdef Shifts window = shifts_from(shifts)
-    cdef const int64_t[::1] left_ids = left_block.ids
-    cdef const int64_t[::1] right_ids = right_block.ids
-    cdef qcss_codes left = transformer.codes_of(left_block.data)
-    cdef qcss_codes right = transformer.codes_of(right_block.data)
-    cdef qcss_tile tile = tile_for(&window, transform, left.flock, peaks.shape[1])
+
+    cdef readonly int64_t groups, rows
+    cdef const qcss_tiler* tiler
+    cdef qcss_plan plan
+    cdef qcss_codes left, right
+    cdef qcss_tile blank  # what all tiles have in common
     cdef qcss_fine numbers
-    cdef bint is_fine = fine is not None, same = left_ids[0] == right_ids[0]
-    cdef bint is_same_input = left.data == right.data and tile.left.twist == tile.right.twist
-    cdef bint shares_spectra = same and is_same_input and not tile.right.paired
-    cdef int64_t i, j, g, row, lanes = tiler.lanes, breadth = lanes << tile.right.paired
-    cdef int64_t groups = (peaks.shape[1] + breadth - 1) // breadth
-    cdef int64_t group_bytes = plan.size * left.flock * tiler.point_bytes
-    cdef uint8_t[::1] memory = np.empty(64 + (groups + 1) * group_bytes, np.uint8)
-    cdef char* spectra = aligned(&memory[0])
-    cdef double* all_powers = NULL if powers is None else &powers[0, 0, 0]
-    if is_fine:
-        numbers.unit, numbers.grid, numbers.reference = fine
-    with nogil:
-        for g in range(groups):
-            tile.right.first, tile.right.spectra = g * breadth, spectra + g * group_bytes
-            tile.right.count = min(breadth, peaks.shape[1] - g * breadth)
-            transformer.transform(&right, &tile.right)
-        for row in range((peaks.shape[0] + lanes - 1) // lanes):
-            i = row * lanes
-            tile.left.first, tile.left.count = i, min(lanes, peaks.shape[0] - i)
-            tile.left.spectra = spectra + (row if shares_spectra else groups) * group_bytes
-            if not shares_spectra:
-                transformer.transform(&left, &tile.left)
-            for g in range(i // breadth if same else 0, groups):
-                j = g * breadth
-                tile.right.spectra = spectra + g * group_bytes
-                tile.right.count = min(breadth, peaks.shape[1] - j)
-                tile.from_right, tile.peaks = max(0, i - j) if same else 0, &peaks[i, j]
-                if same and not window.bin:
-                    tile.left_ids, tile.right_ids = &left_ids[i], &right_ids[j]
-                if all_powers:
-                    tile.powers = all_powers + (i * tile.stride + j) * (tile.behind + tile.ahead)
-                if is_fine:
-                    DENSE.fine_tile(plan, &tile, &numbers, transformer.work)
-                else:
-                    tiler.tile(plan, &tile, transformer.work)
-                tick(&transformer.spent, plan.size * (4 * left.flock + 32))
+    cdef bint is_fine, is_same, has_main_peaks, shares_spectra
+    cdef int64_t breadth, group_bytes, scratch_bytes
+    cdef const int64_t[::1] left_ids, right_ids
+    cdef double[:, ::1] peaks
+    cdef double* powers
+    cdef char* spectra
+    cdef tuple owners  # of the memory that is pointed to
+
+    def __cinit__(
+        self,
+        left_block,
+        right_block,
+        shifts,
+        transform,
+        double[:, ::1] peaks not None,
+        double[:, :, ::1] powers=None,
+        *,
+        fine=None,
+    ):
+        cdef int precision = ("single", "double", "short").index(transform.precision)
+        cdef Shifts window = shifts_from(shifts)
+        cdef int64_t size = transform.size
+        self.tiler, self.peaks = &DENSE.precision[precision], peaks
+        self.powers = NULL if powers is None else &powers[0, 0, 0]
+        self.left_ids, self.right_ids = left_block.ids, right_block.ids
+        self.left = codes_of(left_block.data, transform.roots)
+        self.right = codes_of(right_block.data, transform.roots)
+        self.blank = tile_for(&window, transform, self.left.flock, peaks.shape[1])
+        self.is_fine, self.is_same = fine is not None, self.left_ids[0] == self.right_ids[0]
+        if self.is_fine:
+            self.numbers.unit, self.numbers.grid, self.numbers.reference = fine
+        self.has_main_peaks = self.is_same and not window.bin
+        self.shares_spectra = (
+            self.is_same
+            and self.left.data == self.right.data
+            and self.blank.left.twist == self.blank.right.twist
+            and not self.blank.right.paired
+        )
+        self.breadth = self.tiler.lanes << self.blank.right.paired
+        self.groups = (peaks.shape[1] + self.breadth - 1) // self.breadth
+        self.rows = (peaks.shape[0] + self.tiler.lanes - 1) // self.tiler.lanes
+        self.group_bytes = size * self.left.flock * self.tiler.point_bytes
+        self.scratch_bytes = 4 * QCSS_LINE(size) * 64
+        cdef int64_t all_spectra = self.groups * self.group_bytes
+        cdef uint8_t[::1] memory = np.empty(64 + all_spectra + 20 * size, np.uint8)
+        self.owners = (left_block, right_block, transform, powers, memory)
+        self.spectra = aligned(&memory[0])
+        self.plan.size, self.plan.twiddles = size, self.spectra + all_spectra
+        self.plan.slot = <int32_t*>(self.spectra + all_spectra + 16 * size)
+        with nogil:
+            qcss_make_plan(&self.plan, precision == 1, <double*>self.spectra)
+
+    cdef int transform(
+        self, const qcss_codes* codes, const qcss_group* group, char* work, int64_t* spent
+    ) except -1 nogil:
+        cdef int64_t s
+        for s in range(codes.flock):
+            self.tiler.transform(&self.plan, codes, group, s, work)
+            tick(spent, 16 * self.plan.size)
+        return 0
+
+    cdef void point_to_group(self, qcss_group* right, int64_t g) noexcept nogil:
+        right.first, right.spectra = g * self.breadth, self.spectra + g * self.group_bytes
+        right.count = min(self.breadth, self.peaks.shape[1] - right.first)
+
+    def transform_groups(self, parts):
+        """Transform the right groups in each of some slices."""
+        cdef uint8_t[::1] memory = np.empty(64 + self.scratch_bytes // 4, np.uint8)
+        cdef qcss_group group = self.blank.right
+        cdef int64_t g, start, stop, spent = 0
+        for part in parts:
+            start, stop = part.start, part.stop
+            with nogil:
+                for g in range(start, stop):
+                    self.point_to_group(&group, g)
+                    self.transform(&self.right, &group, aligned(&memory[0]), &spent)
+
+    cdef int fill_row(self, int64_t row, char* work, int64_t* spent) except -1 nogil:
+        cdef qcss_tile tile = self.blank
+        cdef int64_t g, j, i = row * self.tiler.lanes
+        tile.left.first, tile.left.count = i, min(self.tiler.lanes, self.peaks.shape[0] - i)
+        if self.shares_spectra:
+            tile.left.spectra = self.spectra + row * self.group_bytes
+        else:
+            tile.left.spectra = work + self.scratch_bytes
+            self.transform(&self.left, &tile.left, work, spent)
+        for g in range(i // self.breadth if self.is_same else 0, self.groups):
+            self.point_to_group(&tile.right, g)
+            j = tile.right.first
+            tile.from_right, tile.peaks = max(0, i - j) if self.is_same else 0, &self.peaks[i, j]
+            if self.has_main_peaks:
+                tile.left_ids, tile.right_ids = &self.left_ids[i], &self.right_ids[j]
+            if self.powers:
+                tile.powers = self.powers + (i * tile.stride + j) * (tile.behind + tile.ahead)
+            if self.is_fine:
+                DENSE.fine_tile(&self.plan, &tile, &self.numbers, work)
+            else:
+                self.tiler.tile(&self.plan, &tile, work)
+            tick(spent, self.plan.size * (4 * tile.flock + 32))
+        return 0
+
+    def fill_rows(self, parts):
+        """Fill the rows in each of some slices, once all groups have been transformed."""
+        cdef uint8_t[::1] memory = np.empty(64 + self.scratch_bytes + self.group_bytes, np.uint8)
+        cdef int64_t row, start, stop, spent = 0
+        for part in parts:
+            start, stop = part.start, part.stop
+            with nogil:
+                for row in range(start, stop):
+                    self.fill_row(row, aligned(&memory[0]), &spent)

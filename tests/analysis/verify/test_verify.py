@@ -24,7 +24,7 @@ import qcss
 from qcss import reference
 from qcss._native import histograms, patterns
 from qcss.analysis.shifts import Shifts
-from qcss.analysis.verify import costs
+from qcss.analysis.verify import by_transform, costs
 from qcss.analysis.verify.blocks import Block
 from qcss.analysis.verify.estimates import Estimator
 from qcss.sets.form import Form
@@ -127,7 +127,9 @@ def test_each_estimator_in_a_doppler_bin(engine, wrap):
 
 
 @pytest.mark.parametrize("engine", ["single", "double"])
-@pytest.mark.parametrize("n", [7, 11, 13, 17, 19, 23, 29, 31, 49, 2 * 7 * 11, 3 * 13 * 31, 20 * 31])
+@pytest.mark.parametrize(
+    "n", [7, 11, 13, 17, 19, 23, 29, 31, 49, 121, 2 * 7 * 11, 11 * 13, 11 * 31, 20 * 31]
+)
 def test_periodic_lengths_with_odd_factors_need_no_padding(engine, n):
     assert Estimator(Shifts.of(n, 1), 2, 7, 2 * n, False).size == n
     check_error_bound(engine, Shifts.of(n, 1), (3, 2, n))
@@ -175,6 +177,37 @@ def test_16_bit_spectra_change_no_result(shape, q, is_crowded, monkeypatch):
     rough = qcss.verify(s, method="dense")
     monkeypatch.setattr(Estimator, "quickest", lambda self, _: self.using("double"))
     assert rough == qcss.verify(s, method="dense")
+
+
+@pytest.mark.parametrize(
+    ("shape", "q", "options"),
+    [
+        ((100, 65, 33), 8, {}),
+        ((50, 1, 1023), 2, {"periodic": True}),
+        ((43, 1, 961), 2, {"odd": True}),
+        ((70, 3, 200), 5, {"doppler": 2}),
+    ],
+)
+def test_one_sweep_on_any_threads_finds_what_jobs_find(shape, q, options, monkeypatch):
+    phases, sweeps, real = random_phases(shape, q), [], by_transform._in_one_sweep
+    phases[-1, :, 3:] = phases[-9, :, :-3]
+    s = from_phases(phases, q)
+    monkeypatch.setattr(costs, "WORTH_SHARING_NS", 0)
+    monkeypatch.setattr(costs, "LARGEST_LINES", 0)
+    monkeypatch.setattr(by_transform, "_in_one_sweep", lambda *a: sweeps.append(a) or real(*a))
+    reports = [qcss.verify(s, workers=workers, **options) for workers in (1, 2, 5)]
+    assert len(sweeps) >= 3
+    assert reports[0].witness[:2] == (len(s) - 9, len(s) - 1)
+    monkeypatch.setattr(costs, "ONE_SWEEP_NS", 0)
+    assert reports == [qcss.verify(s, **options)] * 3
+
+
+@pytest.mark.parametrize("engine", ["short", "single", "double"])
+@pytest.mark.parametrize("q", [2, 5])
+def test_threads_that_share_tiles_fill_every_pair(engine, q):
+    block = Block(np.arange(37), from_phases(random_phases((37, 3, 20), q), q).phases())
+    estimator = Estimator(Shifts.of(20), 3, q, 60, q == 2, engine)
+    assert np.array_equal(estimator.peaks(block, block, threads=3), estimator.peaks(block, block))
 
 
 @pytest.mark.parametrize(

@@ -1,34 +1,20 @@
 /* Correlations by transforms: whole tiles of code pairs, and single pairs in double precision. */
 #ifndef QCSS_DENSE_H
 #define QCSS_DENSE_H
-#include "dispatch.h"
-#include "qcss.h"
+#include "plan.h"
 
 #if defined(__GNUC__) || defined(__clang__)
 #define QCSS_ASSUME(fact) if (!(fact)) __builtin_unreachable()
+#define QCSS_APART __attribute__((noinline))
 #define QCSS_KEEP_LOOP _Pragma("GCC unroll 1") /* where unrolling would run out of registers */
 #else
+#define QCSS_APART __declspec(noinline)
 #define QCSS_KEEP_LOOP
 #define QCSS_ASSUME(fact) __assume(fact)
 #endif
 
 /* Points from one scratch row to the next; the extra ones keep rows out of each other's cache sets. */
 #define QCSS_LINE(size) ((size) + 5)
-
-#define QCSS_LARGEST_RADIX 31
-#define QCSS_ODD_NUMBERS 1514 /* for all the primes from 7 to 31 */
-
-typedef struct {
-    int64_t size;     /* a product of primes up to QCSS_LARGEST_RADIX */
-    int stages;
-    int64_t part[40]; /* the length transformed before each stage, and then the size */
-    int32_t *slot;    /* digit reversal */
-    void *twiddles;   /* size complex numbers in the kernel's precision */
-    /* For a stage of radix p > 5, from odd_at[stage] on: for k and then j from 1 to (p - 1) / 2, the
-     * cosine and the sine of 2 pi j k / p. */
-    int odd_at[40];
-    union { float narrow[QCSS_ODD_NUMBERS]; double wide[QCSS_ODD_NUMBERS]; } odd;
-} qcss_plan;
 
 typedef struct {
     const void *data;  /* count x flock x n */
@@ -94,93 +80,6 @@ typedef struct {
     void (*pair_direct)(const double *, const double *, int64_t flock, int64_t n, double *work,
                         double *out);
 } qcss_dense;
-
-/* The smallest product of 2, 3 and 5 that is at least `least`. */
-static inline int64_t qcss_smooth_size(int64_t least) {
-    int64_t best = 2 * least;
-    for (int64_t fives = 1; fives < best; fives *= 5) {
-        for (int64_t odd = fives; odd < best; odd *= 3) {
-            int64_t size = odd;
-            while (size < least) size *= 2;
-            if (size < best) best = size;
-        }
-    }
-    return best;
-}
-
-/* Just what qcss_fill_roots gives, from as few sines and cosines as symmetry allows. */
-static inline void qcss_mirror_roots(int64_t q, double *roots) {
-    for (int64_t k = 0; k < q; k++) {
-        double *root = roots + 2 * k;
-        if (8 * k == 3 * q || 8 * k == 5 * q || 8 * k == 7 * q || 4 * k == 3 * q) {
-            qcss_root(k, q, root); /* a mirror image could differ in a last bit, or a zero's sign */
-        } else if (2 * k > q) {
-            root[0] = roots[2 * (q - k)], root[1] = -roots[2 * (q - k) + 1];
-        } else if (q % 2 == 0 && 4 * k > q) {
-            root[0] = -roots[q - 2 * k], root[1] = roots[q - 2 * k + 1];
-        } else if (q % 4 == 0 && 8 * k > q) {
-            root[0] = roots[q / 2 - 2 * k + 1], root[1] = roots[q / 2 - 2 * k];
-        } else {
-            qcss_root(k, q, root);
-        }
-    }
-}
-
-static inline int qcss_fill_odd_radix(qcss_plan *plan, int wide, int at, int64_t radix) {
-    double roots[2 * QCSS_LARGEST_RADIX];
-    qcss_fill_roots(radix, roots);
-    for (int64_t k = 1; k <= radix / 2; k++) {
-        for (int64_t j = 1; j <= radix / 2; j++) {
-            for (int part = 0; part < 2; part++, at++) {
-                const double value = roots[2 * (j * k % radix) + part];
-                if (wide) plan->odd.wide[at] = value;
-                else plan->odd.narrow[at] = (float)value;
-            }
-        }
-    }
-    return at;
-}
-
-/* Fills a plan whose size, slot and twiddles are set. `roots` is scratch for 2 size doubles. */
-static inline void qcss_make_plan(qcss_plan *plan, int wide, double *roots) {
-    const int64_t size = plan->size, radices[12] = {31, 29, 23, 19, 17, 13, 11, 7, 5, 3, 4, 2};
-    int64_t rest = size, at = 0;
-    int odd_at = 0;
-    plan->stages = 0;
-    plan->part[0] = 1;
-    for (int r = 0; r < 12; r++) {
-        const int own_at = odd_at;
-        if (radices[r] > 5 && rest % radices[r] == 0) {
-            odd_at = qcss_fill_odd_radix(plan, wide, odd_at, radices[r]);
-        }
-        for (; rest % radices[r] == 0; rest /= radices[r], plan->stages++) {
-            plan->part[plan->stages + 1] = plan->part[plan->stages] * radices[r];
-            plan->odd_at[plan->stages] = own_at;
-        }
-    }
-    qcss_mirror_roots(size, roots);
-    plan->slot[0] = 0;
-    for (int stage = 0; stage < plan->stages; stage++) {
-        const int64_t part = plan->part[stage], radix = plan->part[stage + 1] / part;
-        const int64_t step = size / (part * radix);
-        for (int64_t k = part - 1; k >= 0; k--) {
-            for (int64_t j = radix - 1, from = plan->slot[k]; j >= 0; j--) {
-                plan->slot[k * radix + j] = (int32_t)(from + j * part);
-            }
-        }
-        for (int64_t k = 0; k < part; k++) {
-            for (int64_t j = 1; j < radix; j++, at += 2) {
-                const double re = roots[2 * j * k * step], im = -roots[2 * j * k * step + 1];
-                if (wide) {
-                    ((double *)plan->twiddles)[at] = re, ((double *)plan->twiddles)[at + 1] = im;
-                } else {
-                    ((float *)plan->twiddles)[at] = (float)re;
-                    ((float *)plan->twiddles)[at + 1] = (float)im;
-                }
-            }
-        }
-    }
-}
 
 #define QCSS_TILER(lanes, bytes, type) \
     {lanes, bytes, transform_##type, tile_##type, dft_##type, envelope_##type}

@@ -73,74 +73,7 @@ TARGET QCSS_INLINE void NAME(butterfly)(REAL *x, int64_t gap, const REAL *w, int
     NAME(put_pair)(x + 2 * gap, x + 3 * gap, even2, odd2);
 }
 
-/* The outputs k and radix - k of an odd butterfly, for `count` values of k from `first` + 1 on.
- * Cosines and sines take turns, so that all their sums stay in registers. */
-TARGET QCSS_INLINE void NAME(odd_outputs)(REAL *x, int64_t gap, int radix, const REAL *table,
-                                          const COMPLEX *terms, int first, int count) {
-    const int half = radix / 2;
-    const COMPLEX *sums = terms + 1, *differences = sums + half, zero = {SPLAT(0), SPLAT(0)};
-    COMPLEX even[5], odd[5];
-    table += 2 * half * first;
-    for (int k = 0; k < count; k++) even[k] = terms[0], odd[k] = zero;
-    QCSS_KEEP_LOOP
-    for (int j = 0; j < half; j++) {
-        for (int k = 0; k < count; k++) {
-            even[k] = (COMPLEX)PLUS_SCALED(even[k], sums[j], SPLAT(table[2 * (half * k + j)]));
-        }
-    }
-    for (int k = 0; k < count; k++) NAME(put)(x + (first + 1 + k) * gap, even[k].re, even[k].im);
-    QCSS_KEEP_LOOP
-    for (int j = 0; j < half; j++) {
-        for (int k = 0; k < count; k++) {
-            const VEC sine = SPLAT(table[2 * (half * k + j) + 1]);
-            odd[k] = (COMPLEX)PLUS_SCALED(odd[k], differences[j], sine);
-        }
-    }
-    for (int k = 0; k < count; k++) {
-        REAL *low = x + (first + 1 + k) * gap;
-        NAME(put_pair)(low, x + (radix - first - 1 - k) * gap, NAME(get)(low), odd[k]);
-    }
-}
-
-/* Any odd radix from 7 on. qcss_plan describes `table`. */
-TARGET QCSS_INLINE void NAME(odd_butterfly)(REAL *x, int64_t gap, const REAL *w, int radix,
-                                            const REAL *table) {
-    const int half = radix / 2;
-    COMPLEX terms[QCSS_LARGEST_RADIX]; /* the first point, then sums, then differences */
-    COMPLEX total = terms[0] = NAME(get)(x);
-    int first = 0;
-    for (int j = 1; j <= half; j++) {
-        COMPLEX b = NAME(turned)(x + j * gap, w, j - 1);
-        COMPLEX c = NAME(turned)(x + (radix - j) * gap, w, radix - 1 - j);
-        terms[j] = (COMPLEX)SUM(b, c);
-        terms[half + j] = (COMPLEX)DIFFERENCE(b, c);
-        total = (COMPLEX)SUM(total, terms[j]);
-    }
-    NAME(put)(x, total.re, total.im);
-    /* Each half, from 3 to 15, is a sum of threes and fives. */
-    for (; (half - first) % 5; first += 3) NAME(odd_outputs)(x, gap, radix, table, terms, first, 3);
-    for (; first < half; first += 5) NAME(odd_outputs)(x, gap, radix, table, terms, first, 5);
-}
-
-TARGET QCSS_INLINE void NAME(odd_pass_of)(REAL *x, int64_t size, int64_t part, const REAL *w,
-                                          int radix, const REAL *table) {
-    const int64_t gap = part * POINT;
-    for (REAL *end = x + size * POINT; x < end; x += radix * gap) {
-        NAME(odd_butterfly)(x, gap, NULL, radix, table);
-        for (int64_t k = 1; k < part; k++) {
-            QCSS_ASSUME(w != NULL);
-            NAME(odd_butterfly)(x + k * POINT, gap, w + 2 * (radix - 1) * k, radix, table);
-        }
-    }
-}
-
-/* A constant radix saves a fifth. The lengths of satellite codes have 11 and 31. */
-TARGET static void NAME(odd_pass)(REAL *x, int64_t size, int64_t part, const REAL *w, int radix,
-                                  const REAL *table) {
-    if (radix == 11) NAME(odd_pass_of)(x, size, part, w, 11, table);
-    else if (radix == 31) NAME(odd_pass_of)(x, size, part, w, 31, table);
-    else NAME(odd_pass_of)(x, size, part, w, radix, table);
-}
+#include "odd_radix_body.h"
 
 #undef SUM
 #undef DIFFERENCE
@@ -176,8 +109,9 @@ TARGET static void NAME(fft)(const qcss_plan *plan, REAL *x, int stages) {
         case 3: NAME(pass)(x, size, part, w, 3); break;
         case 4: NAME(pass)(x, size, part, w, 4); break;
         case 5: NAME(pass)(x, size, part, w, 5); break;
-        default:
-            NAME(odd_pass)(x, size, part, w, radix, (const REAL *)&plan->odd + plan->odd_at[stage]);
+        case 11: NAME(pass11)(plan, stage, x, size); break;
+        case 31: NAME(pass31)(plan, stage, x, size); break;
+        default: NAME(other_pass)(plan, stage, x, size, radix);
         }
     }
 }

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import functools
+import math
+from collections.abc import Generator
 from contextlib import closing
 
-from qcss._parallel import progress_bar
+import numpy as np
+
+from qcss._parallel import progress_bar, thread_count
 from qcss.analysis.verify import by_lines, candidates, costs, ties
-from qcss.analysis.verify.blocks import Grid
-from qcss.analysis.verify.candidates import Contenders
+from qcss.analysis.verify.blocks import Block, Grid
+from qcss.analysis.verify.candidates import Contenders, Shortlists
 from qcss.analysis.verify.estimates import Estimator
 from qcss.analysis.verify.executors import Job, runner_for
 from qcss.analysis.verify.peak import Findings, Peak, highest, modulus_of
 from qcss.analysis.verify.task import Task
+
+Results = Generator[tuple[Job, Shortlists], None, None]
 
 
 def _decided(estimator: Estimator, grid: Grid, finalists: list[Job]) -> list[Peak | None]:
@@ -81,6 +87,35 @@ def _settled(
     )
 
 
+def _is_best_in_one_sweep(task: Task, estimator: Estimator, grid: Grid) -> bool:
+    """A few jobs would transform each code several times, and would share the work unevenly."""
+    count = task.subject.shape[0]
+    needs_jobs = task.resources.executor is not None or task.limit < math.inf
+    if needs_jobs or task.focus is not None:
+        return False
+    if grid.job_count == 1 or estimator.engine in ("bits", "pairs"):
+        return False
+    is_brief = count * count / 2 * estimator.pair_ns < costs.ONE_SWEEP_NS
+    fits = count * (estimator.spectra_bytes + 8 * count) <= costs.ONE_SWEEP_BYTES
+    return is_brief and fits
+
+
+def _in_one_sweep(task: Task, estimator: Estimator, grid: Grid) -> Results:
+    data, threads = task.subject.arrays.data, thread_count(task.resources.workers)
+    whole = Block(np.arange(len(data), dtype=np.int64), data)
+    peaks = estimator.peaks(whole, whole, threads=threads)
+    for job in grid.jobs():
+        left, right = grid.blocks[job.left], grid.blocks[job.right]
+        part = peaks[left.ids[0] : left.ids[-1] + 1, right.ids[0] : right.ids[-1] + 1]
+        yield job, candidates.shortlists_among(estimator, left, right, part)
+
+
+def _shortlists_of_jobs(task: Task, estimator: Estimator, grid: Grid) -> Results:
+    if _is_best_in_one_sweep(task, estimator, grid):
+        return _in_one_sweep(task, estimator, grid)
+    return grid.sweep(functools.partial(candidates.shortlists, estimator), "verify")
+
+
 def run(task: Task) -> Findings:
     data = task.subject.arrays.data
     estimator = candidates.after_a_trial(Estimator.of(task.subject, task.shifts), data)
@@ -88,8 +123,7 @@ def run(task: Task) -> Findings:
     auto = Contenders(estimator, modulus_of(task.to_beat.auto))
     cross = Contenders(estimator, modulus_of(task.to_beat.cross))
     complete = True
-    estimate = functools.partial(candidates.shortlists, estimator)
-    with closing(grid.sweep(estimate, "verify")) as results:
+    with closing(_shortlists_of_jobs(task, estimator, grid)) as results:
         for job, shortlists in results:
             auto.consider(job, shortlists.auto)
             cross.consider(job, shortlists.cross)

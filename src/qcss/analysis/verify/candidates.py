@@ -85,7 +85,12 @@ def _shortlist(
 
 
 def shortlists(estimator: Estimator, left: Block, right: Block) -> Shortlists:
-    peaks, auto = estimator.peaks(left, right), None
+    return shortlists_among(estimator, left, right, estimator.peaks(left, right))
+
+
+def shortlists_among(estimator: Estimator, left: Block, right: Block, peaks: Floats) -> Shortlists:
+    """From the peaks that the estimator has found, which this may change."""
+    auto = None
     if left.is_same(right):
         auto = _shortlist(estimator, left, right, peaks.diagonal(), most=math.inf)
         np.fill_diagonal(peaks, -1)

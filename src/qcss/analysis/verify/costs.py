@@ -40,8 +40,9 @@ STRUCTURE_ALLOWANCE_NS = 1e6  # a dictionary that costs less is always worth a t
 STRUCTURE_PATIENCE_NS = 5e8  # for a structure that was asked for, though transforms are quicker
 DECIDING_NS = 2e5  # for a job in ties.py, besides its pairs
 TRANSFORM_SETUP_NS = 5e5  # what the transform method costs before any pair
-MOST_LINES_NS = 1e6  # for a set of many codes; past it tiles have paid for their planning
+UNCACHED_SLOWDOWN = 2  # of tiles of sequences longer than LONGEST_CACHED_TILE
 LONG_WORK_NS = 2e9  # which a user would want to watch or to cut short
+ONE_SWEEP_NS = 2e8  # less work than this needs no progress bar, and so no jobs
 WORTH_SHARING_NS = 3e6  # less work than this stays in one job
 WORTH_SHORT_NS = 4e5  # a smaller saving would go on the extra candidates of 16-bit spectra
 WORTH_THREADS_NS = 5e6  # less work on candidates than this stays on one thread
@@ -82,12 +83,12 @@ LARGEST_TILE = 1 << 22  # over all sequences of a code
 
 # Values in the spectra of a set that goes by lines. Squares of its correlations fit a double.
 LARGEST_LINES = 1 << 25
-LARGEST_SMALL_SET = 1 << 20  # K^2 M N, and 64 for each root of the alphabet
+LARGEST_SMALL_SET = 1 << 18  # K^2 M N, and 64 for each root of the alphabet
 TINY_LINES = 1 << 10  # K^2 M N, below which even predicting the time would take too long
 MOST_LINE_CANDIDATES = 4096
 
 # Codes.
-FEW_CODES = 15  # which leave many lanes of a tile empty; twice as many if they are real
+FEW_CODES = 8  # which leave most lanes of a tile empty
 FEW_LONG_CODES = 64  # too few to make up for the many meetings of long codes
 MOST_IN_A_BLOCK = 512
 USUAL_IN_A_BLOCK = 32  # which a block keeps even if its jobs then last long
@@ -101,6 +102,7 @@ FEW_CANDIDATES = 8  # pairs, which are always recomputed one by one
 CACHED_SPECTRA_BYTES = 1 << 23
 MOST_SPECTRA_BYTES = 1 << 28
 FINE_SPECTRA_BYTES = 1 << 24
+ONE_SWEEP_BYTES = 1 << 25  # those of a whole set, with the peaks of its pairs
 
 MOST_OVERLAPS = 1 << 24  # pairs of lead rows that are tabulated
 POWERS_AT_ONCE = 1 << 20  # values of |R|^2 that are held together
@@ -164,6 +166,12 @@ def tile_pair_ns(size: int, flock: int, precision: str, *, is_real: bool) -> flo
     if is_real:
         time /= 2
     return TILE_PAIR_NS + time
+
+
+def tiles_ns(count: int, n: int, pair_ns: float) -> float:
+    """For a whole set. Empty lanes and forward transforms cost as much as a few more codes."""
+    work_ns = (count + BLOCK_MULTIPLE) ** 2 / 2 * pair_ns
+    return TRANSFORM_SETUP_NS + work_ns * (UNCACHED_SLOWDOWN if n > LONGEST_CACHED_TILE else 1)
 
 
 def transform_block_size(count: int, pair_ns: float, spectra_bytes: int) -> int:

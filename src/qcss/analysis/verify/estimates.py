@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from qcss import _core
 from qcss._lazy import lazy_property
 from qcss._native import bit_peaks, transform_peaks
-from qcss._parallel import checkpoint
+from qcss._parallel import checkpoint, share_range
 from qcss.analysis.shifts import ODD, Shifts
 from qcss.analysis.verify import costs, rounding
 from qcss.analysis.verify.blocks import Block, Pairs, all_pairs
@@ -35,6 +35,11 @@ class Transform(NamedTuple):
     left_twist: NDArray[Any] | None = None  # a factor for each chip
     right_twist: NDArray[Any] | None = None
     scale: float = 1.0  # of spectra that are rounded to integers
+
+
+def fill(tiles: transform_peaks.Tiles, threads: int = 1) -> None:
+    share_range(tiles.transform_groups, tiles.groups, threads)
+    share_range(tiles.fill_rows, tiles.rows, threads)
 
 
 @dataclass(frozen=True)
@@ -182,10 +187,14 @@ class Estimator:
                 powers[self.shifts.behind] = 0
         return out
 
+    @property
+    def spectra_bytes(self) -> int:
+        """For one code, at most."""
+        return (8 if self.is_rough else 16) * self.size * self.flock
+
     def block_size(self, count: int, *, with_powers: bool = False) -> int:
         """Codes in a block. `with_powers` says that every |R|^2 of two blocks will be held."""
-        spectra_bytes = (8 if self.is_rough else 16) * self.size * self.flock
-        size = costs.transform_block_size(count, self.pair_ns, spectra_bytes)
+        size = costs.transform_block_size(count, self.pair_ns, self.spectra_bytes)
         if with_powers:
             return min(size, max(1, math.isqrt(costs.POWERS_AT_ONCE // self.shifts.size)))
         return size
@@ -200,10 +209,12 @@ class Estimator:
             self.using("double", self.unit).peaks(left, right, out)
         return out
 
-    def peaks(self, left: Block, right: Block, powers: Floats | None = None) -> Floats:
+    def peaks(
+        self, left: Block, right: Block, powers: Floats | None = None, threads: int = 1
+    ) -> Floats:
         """The largest |R|^2 of each pair, and -1 below the diagonal of a block against itself.
 
-        The transform engines also fill `powers`, of shape (left, right, shifts).
+        The tile engines may use threads, and also fill `powers`, of shape (left, right, shifts).
         """
         peaks = np.empty((len(left.ids), len(right.ids)))
         if self.engine == "bits":
@@ -212,7 +223,8 @@ class Estimator:
             for i, j in zip(*all_pairs(left, right, with_autos=True)):
                 peaks[i, j] = self.pair_powers(left, right, Pairs(i[None], j[None])).max()
         else:
-            transform_peaks.fill(left, right, self.shifts, self._transform(), peaks, powers)
+            transform = self._transform()
+            fill(transform_peaks.Tiles(left, right, self.shifts, transform, peaks, powers), threads)
         if left.is_same(right):
             peaks[np.tri(len(peaks), k=-1, dtype=np.bool_)] = -1
         return peaks

@@ -18,12 +18,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcss._lazy import lazy_property
-from qcss._native import double_double, histograms, transform_peaks
+from qcss._native import double_double, histograms
+from qcss._native.transform_peaks import Tiles, smooth_size
 from qcss._parallel import spans
 from qcss.analysis.shifts import ODD
 from qcss.analysis.verify import costs, rounding
 from qcss.analysis.verify.blocks import Block, Pairs
-from qcss.analysis.verify.estimates import Estimator, Floats, Transform
+from qcss.analysis.verify.estimates import Estimator, Floats, Transform, fill
 from qcss.analysis.verify.exact_sums import sure_modulus
 from qcss.analysis.verify.peak import Peak, new_judge
 
@@ -80,7 +81,7 @@ class FineTies:
     def _size(self) -> int:
         if self.shifts.wrap == ODD:
             # A twist in place of padding would not leave the levels whole.
-            return transform_peaks.smooth_size(2 * self.shifts.n - 1)
+            return smooth_size(2 * self.shifts.n - 1)
         return self.estimator.size
 
     def excesses(self, left: Block, right: Block, by_shift: Floats | None = None) -> Floats:
@@ -98,9 +99,7 @@ class FineTies:
                 is_made = lefts.is_same(rights) and not self.shifts.bin
                 rights = lefts if is_made else self._in_pieces(rights, 0)
                 part = out[rows, columns].copy()
-                transform_peaks.fill(
-                    lefts, rights, self.shifts, transform, part, by_shift, fine=numbers
-                )
+                fill(Tiles(lefts, rights, self.shifts, transform, part, by_shift, fine=numbers))
                 out[rows, columns] = part
         return out
 

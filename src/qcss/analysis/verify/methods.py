@@ -49,8 +49,10 @@ def _suits_lines(task: Task) -> bool:
     # Only tiles can stop early or show their progress.
     if lines_ns > costs.LONG_WORK_NS and (task.limit < math.inf or task.resources.progress):
         return False
-    are_few = count <= costs.FEW_CODES * (2 if is_real else 1)
-    return are_few or n > costs.LONGEST_CACHED_TILE or lines_ns < costs.MOST_LINES_NS
+    if count <= costs.FEW_CODES or lines_ns < costs.TRANSFORM_SETUP_NS:
+        return True
+    tiles = Estimator(task.shifts, flock, q, flock * n, is_real).quickest(count)
+    return tiles.engine == "pairs" or lines_ns < costs.tiles_ns(count, n, tiles.pair_ns)
 
 
 def _by_lines_or_tiles(task: Task) -> Findings:
