@@ -90,6 +90,21 @@ def test_the_distribution_of_barker_13(ax):
     assert np.allclose(line.get_xydata()[1:], [[-60, 1], [level, 0.5], [level, 0]])
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_distributions_on_one_axes_all_show_their_rarest_value(ax, order):
+    many = np.random.default_rng(0).choice([-1, 1], (20, 1, 100))
+    for chips in [[1, 1, 1, -1], many][::order]:
+        qcss.plot.distribution(chips, ax=ax)
+    rarest = min(line.get_ydata()[-2] for line in ax.lines)
+    assert ax.get_ylim()[0] < rarest < 1e-3
+
+
+def test_a_second_correlation_on_the_same_axes_is_not_cut_off(ax):
+    for n in (4, 10):
+        qcss.plot.correlation(qcss.florentine_qcss(n), 0, 1, ax=ax)
+    assert ax.get_ylim()[1] > 110
+
+
 def test_rho_on_a_new_figure():
     paper, best, _ = qcss.plot.rho([20]).lines
     assert (paper.get_ydata()[0], best.get_ydata()[0]) == pytest.approx((1.5382, 1.3000), abs=1e-4)

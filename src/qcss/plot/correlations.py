@@ -104,10 +104,9 @@ def correlation(
 
     ax, shifts = axes(ax), pairs.lags(codes.shape[2], periodic)
     is_marked = len(shifts) <= _MOST_MARKED_SHIFTS
+    size = 6 if is_marked else 1.5
     heads = [
-        ax.plot(shifts, scaled(values), linestyle="", markersize=6 if is_marked else 1.5, **style)[
-            0
-        ]
+        ax.plot(shifts, scaled(values), linestyle="", markersize=size, **style)[0]
         for values, style in curves
     ]
     for each in heads if len(shifts) <= _MOST_STEMS else ():
@@ -128,7 +127,7 @@ def correlation(
     )
     ax.set_title(title, fontsize="medium")
     low, high = ax.get_ylim()
-    ax.set_ylim(low, high + 0.12 * (high - low))  # room for the legend
+    ax.set_ylim(low, high + 0.12 * (high - low), auto=None)  # room for the legend
     ax.legend(
         loc="upper center",
         ncols=3,
@@ -344,7 +343,8 @@ def distribution(
         yscale="log",
     )
     ax.set_title(f"Correlations of a {found.shape} set", fontsize="medium")
-    ax.set_ylim(min(0.01, ax.get_ylim()[0]), 1.5)
+    # `minposy` is the least share above 0, also of curves that were on the axes before.
+    ax.set_ylim(min(0.01, ax.dataLim.minposy / 2), 1.5)
     ax.grid(alpha=0.3)
     if ax.lines:
         ax.legend(loc="lower left", fontsize="small")
