@@ -11,8 +11,8 @@ import numpy as np
 
 from qcss._parallel import progress_bar, thread_count
 from qcss.analysis.verify import by_lines, candidates, costs, ties
-from qcss.analysis.verify.blocks import Block, Grid
-from qcss.analysis.verify.candidates import Contenders, Shortlists
+from qcss.analysis.verify.blocks import Block, Grid, all_pairs
+from qcss.analysis.verify.candidates import Contenders, Shortlist, Shortlists
 from qcss.analysis.verify.estimates import Estimator
 from qcss.analysis.verify.executors import Job, runner_for
 from qcss.analysis.verify.peak import Findings, Peak, highest, modulus_of
@@ -120,6 +120,10 @@ def run(task: Task) -> Findings:
     data = task.subject.arrays.data
     estimator = candidates.after_a_trial(Estimator.of(task.subject, task.shifts), data)
     grid = Grid(task, estimator.block_size(len(data)))
+    if len(data) == 1 and task.resources.executor is None:
+        # An estimate would cost as much as deciding, and could rule nothing out.
+        itself = all_pairs(grid.blocks[0], grid.blocks[0], with_autos=True)
+        return _settled(task, estimator, grid, [Job(0, 0, Shortlist(math.inf, itself))], [])
     auto = Contenders(estimator, modulus_of(task.to_beat.auto))
     cross = Contenders(estimator, modulus_of(task.to_beat.cross))
     complete = True

@@ -168,9 +168,14 @@ def tile_pair_ns(size: int, flock: int, precision: str, *, is_real: bool) -> flo
     return TILE_PAIR_NS + time
 
 
-def tiles_ns(count: int, n: int, pair_ns: float) -> float:
-    """For a whole set. Empty lanes and forward transforms cost as much as a few more codes."""
-    work_ns = (count + BLOCK_MULTIPLE) ** 2 / 2 * pair_ns
+def tiles_ns(shape: tuple[int, int, int], size: int, pair_ns: float, *, is_real: bool) -> float:
+    """For a whole set, with the lanes that it leaves empty."""
+    count, flock, n = shape
+    lanes = ceil_div(count, BLOCK_MULTIPLE) * BLOCK_MULTIPLE
+    if is_real:  # such codes are transformed once more, two in a lane
+        lanes += ceil_div(count, 2 * BLOCK_MULTIPLE) * BLOCK_MULTIPLE
+    work_ns = SLOWDOWN * lanes * flock * TILE_BUTTERFLY_NS * butterflies(size)
+    work_ns += (count + BLOCK_MULTIPLE / 2) ** 2 / 2 * pair_ns
     return TRANSFORM_SETUP_NS + work_ns * (UNCACHED_SLOWDOWN if n > LONGEST_CACHED_TILE else 1)
 
 

@@ -52,7 +52,9 @@ def _suits_lines(task: Task) -> bool:
     if count <= costs.FEW_CODES or lines_ns < costs.TRANSFORM_SETUP_NS:
         return True
     tiles = Estimator(task.shifts, flock, q, flock * n, is_real).quickest(count)
-    return tiles.engine == "pairs" or lines_ns < costs.tiles_ns(count, n, tiles.pair_ns)
+    if tiles.engine == "pairs":
+        return True
+    return lines_ns < costs.tiles_ns((count, flock, n), tiles.size, tiles.pair_ns, is_real=is_real)
 
 
 def _by_lines_or_tiles(task: Task) -> Findings:

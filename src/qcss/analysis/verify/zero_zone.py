@@ -15,7 +15,8 @@ def widest(run: Callable[[Task], Findings], task: Task, known_clear: int) -> int
     n = task.shifts.n
     clear, ceiling = known_clear, n
     # Most sets fail at once, and most others are clear throughout, so those are tried first.
-    zone = first = clear + 1
+    # A lone code has nothing to fail on at shift 0.
+    zone = first = min(n, max(clear + 1, 2 if task.subject.shape[0] == 1 else 1))
     while clear < ceiling:
         shifts = Shifts.of(n, task.shifts.wrap, zone)
         tolerance = tolerance_of(task.subject, shifts, task.doppler)
