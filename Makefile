@@ -5,6 +5,8 @@ KERNEL_TESTS := tests/analysis tests/sets tests/rectangles/test_rectangles.py \
 	--ignore tests/analysis/verify/test_concurrency.py --ignore tests/analysis/verify/test_cluster.py \
 	--ignore tests/sets/test_hopping.py --ignore tests/sets/test_families.py
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+# pip is told not to compile all that it installs, which is slow. Python then keeps what it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 # $(call environment,folder,what to install). Stale copies in build/lib* would end up in the wheel.
 define environment

@@ -18,7 +18,7 @@ from qcss._native.transforms cimport (
 cdef extern from "lines.h" nogil:
     ctypedef struct qcss_lines:
         qcss_plan plan
-        int is_real
+        int is_real, is_cyclic
 
     ctypedef struct qcss_liner:
         int lanes
@@ -126,8 +126,11 @@ cdef class Spectra:
         self.sequences = self.count * flock * (2 if self.shifts.bin else 1)
         self.pairs = self.count * (self.count + 1) // 2
         self.lines.is_real = q <= 2 and not self.shifts.bin
-        cdef int64_t least_length = n if self.lines.is_real else 2 * n - 1
-        cdef int64_t size = qcss_smooth_size((least_length + LINER.lanes - 1) // LINER.lanes)
+        cdef int64_t size = qcss_smooth_size((n + LINER.lanes - 1) // LINER.lanes)
+        cdef bint fits = self.shifts.wrap == 1 and size * LINER.lanes == n
+        self.lines.is_cyclic = fits and not self.lines.is_real
+        if not (self.lines.is_real or self.lines.is_cyclic):
+            size = qcss_smooth_size((2 * n - 1 + LINER.lanes - 1) // LINER.lanes)
         cdef int64_t tables = qcss_lines_floats(size, LINER.lanes)
         self.floats = 2 * LINER.lanes * size
         cdef int64_t all_spectra = self.sequences * self.floats

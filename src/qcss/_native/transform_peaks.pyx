@@ -107,7 +107,8 @@ cdef class Tiles:
         self.breadth = self.tiler.lanes << self.blank.right.paired
         self.groups = (peaks.shape[1] + self.breadth - 1) // self.breadth
         self.rows = (peaks.shape[0] + self.tiler.lanes - 1) // self.tiler.lanes
-        self.group_bytes = size * self.left.flock * self.tiler.point_bytes
+        cdef int64_t points = (self.left.flock + self.tiler.together - 1) // self.tiler.together
+        self.group_bytes = size * points * self.tiler.point_bytes
         self.scratch_bytes = 4 * QCSS_LINE(size) * 64
         cdef int64_t all_spectra = self.groups * self.group_bytes
         cdef uint8_t[::1] memory = np.empty(64 + all_spectra + 20 * size, np.uint8)

@@ -32,7 +32,7 @@ cdef extern from "dense.h" nogil:
         double unit, grid, reference
 
     ctypedef struct qcss_tiler:
-        int lanes, point_bytes
+        int lanes, point_bytes, together
         void (*transform)(
             const qcss_plan*, const qcss_codes*, const qcss_group*, int64_t, void*
         ) noexcept nogil

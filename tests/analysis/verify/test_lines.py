@@ -34,7 +34,7 @@ def test_the_short_cut_gives_the_whole_report_of_the_usual_way(shape, q, periodi
 
 @pytest.mark.parametrize(("wrap", "doppler_bin"), [(0, 0), (1, 0), (-1, 0), (0, -1), (1, 5)])
 @pytest.mark.parametrize("q", [2, 300, 70000])
-@pytest.mark.parametrize(("flock", "n"), [(1, 1), (2, 8), (3, 9), (1, 300), (2, 1031)])
+@pytest.mark.parametrize(("flock", "n"), [(1, 1), (2, 8), (3, 9), (2, 120), (1, 300), (2, 1031)])
 def test_every_estimate_is_within_the_error_bound(flock, n, q, wrap, doppler_bin):
     phases = from_phases(random_phases((2, flock, n), q), q).phases()
     shifts = Shifts.of(n, wrap)._replace(bin=doppler_bin if n > 1 else 0)

@@ -135,13 +135,12 @@ def test_periodic_lengths_with_odd_factors_need_no_padding(engine, n):
     check_error_bound(engine, Shifts.of(n, 1), (3, 2, n))
 
 
-@pytest.mark.parametrize("q", [2, 4])
+@pytest.mark.parametrize("q", [2, 4, 8])
 @pytest.mark.parametrize(("flock", "n"), [(1, 64), (2, 30), (3, 100), (64, 32), (1000, 2)])
 def test_the_largest_spectra_do_not_overflow_16_bits(flock, n, q):
-    # Constant codes put all their energy into one frequency.
-    block = Block(
-        np.arange(4), np.zeros((4, flock, n), np.uint8) + np.uint8([0, 0, 1, 0])[:, None, None]
-    )
+    # Constant codes put all their energy into one frequency. At 45 degrees, its parts add up most.
+    phases = np.uint8([1, 7, 1, 3] if q == 8 else [0, 0, 1, 0])
+    block = Block(np.arange(4), np.zeros((4, flock, n), np.uint8) + phases[:, None, None])
     estimator = Estimator(Shifts.of(n), flock, q, flock * n, q == 2, "short")
     peaks = np.sqrt(estimator.peaks(block, block)[np.triu_indices(4, 1)])
     assert np.abs(peaks - flock * n).max() <= estimator.error

@@ -29,7 +29,7 @@ typedef struct {
     int paired;        /* real codes: lane l holds code 2 l plus i times code 2 l + 1 */
     const void *twist; /* NULL, or a complex factor for each chip, in the kernel's precision */
     double scale;      /* by which the short tiler multiplies spectra before it rounds them */
-    void *spectra;     /* size x flock points */
+    void *spectra;     /* size x ceil(flock / together) points */
 } qcss_group;
 
 /* Every pair between two groups. The right one may be paired. */
@@ -48,6 +48,7 @@ typedef struct {
 
 typedef struct {
     int lanes, point_bytes;
+    int together; /* sequences in one point of the spectra */
     /* Sequence s of a group's codes, into its spectra. `work` holds one scratch row. */
     void (*transform)(const qcss_plan *, const qcss_codes *, const qcss_group *, int64_t s,
                       void *work);
@@ -82,7 +83,7 @@ typedef struct {
 } qcss_dense;
 
 #define QCSS_TILER(lanes, bytes, type) \
-    {lanes, bytes, transform_##type, tile_##type, dft_##type, envelope_##type}
+    {lanes, bytes, 1, transform_##type, tile_##type, dft_##type, envelope_##type}
 
 #define TARGET
 #define REAL float
@@ -118,7 +119,7 @@ static const qcss_dense qcss_dense_baseline = {
 #undef TARGET
 static const qcss_dense qcss_dense_avx2 = {
     {QCSS_TILER(8, 64, f8), QCSS_TILER(4, 64, d4),
-     {8, 32, transform_short, tile_short, dft_f8, envelope_f8}},
+     {8, 64, 2, transform_short, tile_short, dft_f8, envelope_f8}},
     fine_tile_d4, pair_add_d4, pair_finish_d4, pair_direct_d4};
 #endif
 

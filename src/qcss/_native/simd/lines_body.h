@@ -112,7 +112,7 @@ TARGET static void NAME(correlate)(const qcss_lines *lines, const qcss_codes *co
     const int64_t n = codes->n, size = lines->plan.size, reach = (n + LANES - 1) / LANES;
     NAME(multiply)(lines, codes->flock, a, b, work);
     NAME(fft)(&lines->plan, work, lines->plan.stages);
-    for (int64_t m = -reach; m < reach; m++) {
+    for (int64_t m = lines->is_cyclic ? 0 : -reach; m < reach; m++) {
         const int64_t from = m < 0 ? m + size : m;
         if (lines->is_real) {
             COMPLEX z = NAME(turned)(work + from * POINT, lines->twist + 2 * from, 0);
@@ -122,7 +122,7 @@ TARGET static void NAME(correlate)(const qcss_lines *lines, const qcss_codes *co
             STORE(im + m * LANES, LOAD(work + from * POINT + LANES));
         }
     }
-    if (!wrap) return;
+    if (!wrap || lines->is_cyclic) return;
     for (int64_t t = 1; t < n; t++) re[t] += wrap * re[t - n];
     if (lines->is_real) return;
     for (int64_t t = 1; t < n; t++) im[t] += wrap * im[t - n];

@@ -1,46 +1,65 @@
 /* Tiles whose spectra are rounded to 16-bit integers, for AVX2, which multiplies twice as many of
- * those at a time. A point is eight pairs of a real and an imaginary part. The scale keeps every
- * sum within 32 bits. The transforms are those of single precision. */
+ * those at a time. Two sequences share a point: eight pairs of their real parts, and then eight of
+ * their imaginary parts. The scale keeps the sum of two parts within 16 bits, and every result
+ * within 32. The transforms are those of single precision. */
+
+/* Rounds eight parts into their half of each pair. The first sequence clears the other half. */
+QCSS_AVX2 QCSS_INLINE void put_short(__m256i *pairs, const float *parts, __m256 scale, int half) {
+    const __m256i whole = _mm256_cvtps_epi32(_mm256_mul_ps(_mm256_loadu_ps(parts), scale));
+    const __m256i low = half ? _mm256_loadu_si256(pairs) : whole;
+    const __m256i high = half ? _mm256_slli_epi32(whole, 16) : _mm256_setzero_si256();
+    _mm256_storeu_si256(pairs, _mm256_blend_epi16(low, high, 0xAA));
+}
 
 QCSS_AVX2 static void transform_short(const qcss_plan *plan, const qcss_codes *codes,
                                       const qcss_group *group, int64_t s, void *work) {
     const __m256 scale = _mm256_set1_ps((float)group->scale);
-    __m256i *out = (__m256i *)group->spectra + s;
+    const int64_t points = (codes->flock + 1) / 2;
     float *x = (float *)work;
     spectrum_f8(plan, codes, group, s, x);
     for (int64_t f = 0; f < plan->size; f++, x += 16) {
-        __m256i re = _mm256_cvtps_epi32(_mm256_mul_ps(_mm256_loadu_ps(x), scale));
-        __m256i im = _mm256_cvtps_epi32(_mm256_mul_ps(_mm256_loadu_ps(x + 8), scale));
-        __m256i both = _mm256_blend_epi16(re, _mm256_slli_epi32(im, 16), 0xAA);
-        _mm256_storeu_si256(out + plan->slot[f] * codes->flock, both);
+        __m256i *point = (__m256i *)group->spectra + 2 * (plan->slot[f] * points + s / 2);
+        put_short(point, x, scale, (int)(s % 2));
+        put_short(point + 1, x + 8, scale, (int)(s % 2));
     }
 }
 
-/* For each frequency, the products of four rows. */
+/* Three sums give a complex product (Gauss): those of a.re b.re, of a.im b.im, and of
+ * (a.re + a.im) (b.re - b.im). The last may wrap around, but then the result wraps back. */
+typedef struct { __m256i reals, imaginaries, mixed; } qcss_short_sums;
+
+QCSS_AVX2 QCSS_INLINE void add_short(qcss_short_sums *sums, __m256i a_re, __m256i a_im,
+                                     const int32_t *b) {
+    const __m256i b_re = _mm256_set1_epi32(b[0]), b_im = _mm256_set1_epi32(b[8]);
+    const __m256i a_sum = _mm256_add_epi16(a_re, a_im), b_difference = _mm256_sub_epi16(b_re, b_im);
+    sums->reals = _mm256_add_epi32(sums->reals, _mm256_madd_epi16(a_re, b_re));
+    sums->imaginaries = _mm256_add_epi32(sums->imaginaries, _mm256_madd_epi16(a_im, b_im));
+    sums->mixed = _mm256_add_epi32(sums->mixed, _mm256_madd_epi16(a_sum, b_difference));
+}
+
+QCSS_AVX2 QCSS_INLINE void put_product(float *out, qcss_short_sums sums) {
+    const __m256i re = _mm256_add_epi32(sums.reals, sums.imaginaries);
+    const __m256i im = _mm256_add_epi32(_mm256_sub_epi32(sums.mixed, sums.reals), sums.imaginaries);
+    put_f8(out, _mm256_cvtepi32_ps(re), _mm256_cvtepi32_ps(im));
+}
+
+/* For each frequency, the products of four rows. The registers hold the sums of two at a time. */
 QCSS_AVX2 static void multiply_short(const __m256i *a, const int32_t *b, int64_t size,
                                      int64_t flock, float *out) {
-    const __m256i swap = _mm256_setr_epi8(2, 3, 0, 1, 6, 7, 4, 5, 10, 11, 8, 9, 14, 15, 12, 13,
-                                          2, 3, 0, 1, 6, 7, 4, 5, 10, 11, 8, 9, 14, 15, 12, 13);
-    const __m256i plus_minus = _mm256_set1_epi32(-65535);
-    const int64_t line = QCSS_LINE(size) * 16;
-    for (int64_t f = 0; f < size; f++, out += 16) {
-        __m256i re0 = _mm256_setzero_si256(), re1 = re0, re2 = re0, re3 = re0;
-        __m256i im0 = re0, im1 = re0, im2 = re0, im3 = re0;
-        for (int64_t s = 0; s < flock; s++, a++, b += 8) {
-            const __m256i z = _mm256_loadu_si256(a);
-            const __m256i over_i = _mm256_sign_epi16(_mm256_shuffle_epi8(z, swap), plus_minus);
-#define ADD_ROW(row) { \
-                const __m256i factor = _mm256_set1_epi32(b[row]); \
-                re##row = _mm256_add_epi32(re##row, _mm256_madd_epi16(z, factor)); \
-                im##row = _mm256_add_epi32(im##row, _mm256_madd_epi16(over_i, factor)); \
+    const __m256i zero = _mm256_setzero_si256();
+    const int64_t line = QCSS_LINE(size) * 16, points = (flock + 1) / 2;
+    for (int64_t f = 0; f < size; f++, out += 16, a += 2 * points, b += 16 * points) {
+        for (int row = 0; row < 4; row += 2) {
+            qcss_short_sums first = {zero, zero, zero}, second = first;
+            for (int64_t p = 0; p < points; p++) {
+                const __m256i re = _mm256_loadu_si256(a + 2 * p);
+                const __m256i im = _mm256_loadu_si256(a + 2 * p + 1);
+                add_short(&first, re, im, b + 16 * p + row);
+                add_short(&second, re, im, b + 16 * p + row + 1);
             }
-            ADD_ROW(0) ADD_ROW(1) ADD_ROW(2) ADD_ROW(3)
-#undef ADD_ROW
+            put_product(out + row * line, first);
+            put_product(out + (row + 1) * line, second);
         }
-        put_f8(out, _mm256_cvtepi32_ps(re0), _mm256_cvtepi32_ps(im0));
-        put_f8(out + line, _mm256_cvtepi32_ps(re1), _mm256_cvtepi32_ps(im1));
-        put_f8(out + 2 * line, _mm256_cvtepi32_ps(re2), _mm256_cvtepi32_ps(im2));
-        put_f8(out + 3 * line, _mm256_cvtepi32_ps(re3), _mm256_cvtepi32_ps(im3));
     }
 }
 

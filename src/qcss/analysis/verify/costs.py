@@ -24,7 +24,7 @@ WHOLE_SEQUENCE_NS = 10  # for each sequence and phase difference, besides the ne
 WHOLE_CHIP_NS = 0.06  # for each pair of chips and phase difference
 TILE_PAIR_NS = 3  # for each pair of codes, besides the next two
 TILE_PRODUCT_NS = 0.12  # for each frequency of each sequence
-SHORT_PRODUCT_NS = 0.06 if _core.SIMD == "avx2" else TILE_PRODUCT_NS  # the same, in 16 bits
+SHORT_PRODUCT_NS = 0.05 if _core.SIMD == "avx2" else TILE_PRODUCT_NS  # the same, in 16 bits
 TILE_BUTTERFLY_NS = 0.13  # for each point of each level of a transform
 BITS_PAIR_NS = 4  # for each pair of codes, besides the next two
 BITS_SHIFT_NS = 0.5  # for each shift
@@ -159,8 +159,10 @@ def butterflies(size: int) -> float:
 
 
 def tile_pair_ns(size: int, flock: int, precision: str, *, is_real: bool) -> float:
-    product_ns = SHORT_PRODUCT_NS if precision == "short" else TILE_PRODUCT_NS
-    time = SLOWDOWN * (product_ns * flock * size + TILE_BUTTERFLY_NS * butterflies(size))
+    products_ns = TILE_PRODUCT_NS * flock
+    if precision == "short":  # sequences go two at a time
+        products_ns = SHORT_PRODUCT_NS * (flock + flock % 2)
+    time = SLOWDOWN * (products_ns * size + TILE_BUTTERFLY_NS * butterflies(size))
     if precision == "double":
         time *= 2
     if is_real:

@@ -35,8 +35,10 @@ def tile_error(shifts: Shifts, flock: int, energy: float, epsilon: float, is_rea
 def short_scale(flock: int, n: int, is_real: bool) -> float:
     """The largest factor on spectra of phases that keeps them in 16 bits, and their sums in 32."""
     paired = math.sqrt(2) if is_real else 1
+    # The kernel adds a real and an imaginary part, which may give sqrt(2) times the modulus.
+    sum_of_parts = 2**15 / math.sqrt(2)
     # The last two numbers leave room for the errors of the transform and of rounding.
-    return (min(2**15 / paired, math.sqrt(2**31 / (paired * flock))) * 0.999 - 1) / n
+    return (min(sum_of_parts / paired, math.sqrt(2**31 / (paired * flock))) * 0.999 - 1) / n
 
 
 def short_error(shifts: Shifts, flock: int, is_real: bool) -> float:
