@@ -125,8 +125,8 @@ cdef int judge_cross(Judge judge, const Codes* codes, const Meetings* meetings) 
             if is_own:
                 return 0
             high = low + 1
-        tick(&judge.spent, 4 * (high - low))
         for b in range(low, high):
+            tick(&judge.spent, 4)
             if is_own and meetings.tau == 0:
                 known = own_modulus(codes, lead_row(codes, a), lead_row(codes, b))
                 if known == 0 or 0 < known < least_to_matter(judge, meetings.count):
