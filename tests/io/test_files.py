@@ -6,6 +6,7 @@ import json
 import os
 import struct
 import zipfile
+import zlib
 from importlib.util import find_spec
 
 import numpy as np
@@ -297,7 +298,8 @@ def test_an_array_beside_a_struct_is_still_the_default(here, scipy_io):
         assert qcss.load("s.mat").chips().tolist() == [[[1, 1, -1]]]
 
 
-def test_matlab_strings_and_their_workspace_are_passed_over(here, scipy_io):
+@pytest.mark.parametrize("is_compressed", [False, True])
+def test_matlab_strings_and_their_workspace_are_passed_over(here, scipy_io, is_compressed):
     def element(kind, data):
         return struct.pack("<II", kind, len(data)) + data + bytes(-len(data) % 8)
 
@@ -311,9 +313,16 @@ def test_matlab_strings_and_their_workspace_are_passed_over(here, scipy_io):
     # An opaque object has no sizes. Its contents are in a last variable without a name.
     names = (element(1, name) for name in (b"title", b"MCOS", b"string"))
     string = matrix(17, *names, numbers(13, 6, 6, bytes(24)))
+    if is_compressed:
+        string = struct.pack("<II", 15, len(packed := zlib.compress(string))) + packed
     scipy_io.savemat(stream := io.BytesIO(), {"codes": [1, 1, -1]})
     saved = stream.getvalue()
     (here / "s.mat").write_bytes(saved[:128] + string + saved[128:] + numbers(9, 2, 64, bytes(64)))
+    assert qcss.load("s.mat").chips().tolist() == [[[1, 1, -1]]]
+
+
+def test_a_variable_may_be_called_none(here, scipy_io):
+    scipy_io.savemat("s.mat", {"None": [1, 1, -1]})
     assert qcss.load("s.mat").chips().tolist() == [[[1, 1, -1]]]
 
 

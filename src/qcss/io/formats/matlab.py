@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import io
 import math
 import struct
@@ -43,8 +44,11 @@ def _load(stream: IO[bytes], name: str) -> Any:
         warnings.simplefilter("error", UserWarning)
         if scipy_io.matlab.matfile_version(stream)[0] == 1:
             stream = io.BytesIO(matlab_elements.checked(stream.read()))
+        # SciPy 1.18 warns about sparse variables unless this is given, and old ones lack it.
+        has_choice = "spmatrix" in inspect.signature(scipy_io.loadmat).parameters
+        options = {"spmatrix": False} if has_choice else {}
         # Without mat_dtype, which drops imaginary parts. Whole doubles may then come as uint8.
-        return scipy_io.loadmat(stream, variable_names=[name])[name]
+        return scipy_io.loadmat(stream, variable_names=[name], **options)[name]
 
 
 def _dense(sparse: Any) -> NDArray[Any]:
@@ -93,11 +97,12 @@ def _read_tree(stream: IO[bytes]) -> dict[str, variables.Node]:
     with library_errors(".mat file"):
         is_version_4 = matlab.matfile_version(stream)[0] == 0
         # Each variable is listed by itself, because SciPy cannot list a string or an object.
-        pieces = [("", stream)] if is_version_4 else matlab.varmats_from_mat(stream)
+        pieces = [stream]
+        if not is_version_4:
+            alone = (piece for _, piece in matlab.varmats_from_mat(stream))
+            pieces = [each for each in alone if not matlab_elements.is_opaque(each.getvalue())]
     tree = {}
-    for piece_name, piece in pieces:
-        if piece_name == "None":  # SciPy's name for those
-            continue
+    for piece in pieces:
         with library_errors(".mat file"):
             listed = matlab.whosmat(piece)
         for name, shape, kind in listed:

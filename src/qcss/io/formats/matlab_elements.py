@@ -14,6 +14,7 @@ HEADER_BYTES = 128
 INT8, INT32, UINT32, DOUBLE, MATRIX, _COMPRESSED = 1, 5, 6, 9, 14, 15
 _PLAIN_TYPES = frozenset((1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18))
 _CHAR_CLASS, _SPARSE_CLASS, DOUBLE_CLASS, _LAST_NUMERIC_CLASS = 4, 5, 6, 15
+_OPAQUE_CLASS = 17
 COMPLEX_FLAG = 0x800
 
 
@@ -53,10 +54,25 @@ def _check_matrix(data: memoryview, order: str, depth: int) -> None:
             raise ValueError(f"an element has the unknown type {kind}")
 
 
+def _split(file: bytes) -> tuple[bytes, memoryview, str]:
+    """The header, the rest, and the byte order."""
+    header = file[:HEADER_BYTES]
+    return header, memoryview(file)[HEADER_BYTES:], "<" if header.endswith(b"IM") else ">"
+
+
+def is_opaque(file: bytes) -> bool:
+    """Whether a file's one variable is a string or another object that only MATLAB can read."""
+    _, body, order = _split(file)
+    if struct.unpack_from(f"{order}I", body)[0] == _COMPRESSED:
+        body = memoryview(zlib.decompressobj().decompress(body[8:], 24))
+    # The flags follow the matrix's tag and their own.
+    flags: int = struct.unpack_from(f"{order}I", body, 16)[0]
+    return flags & 0xFF == _OPAQUE_CLASS
+
+
 def checked(file: bytes) -> bytes:
     """A file of one variable, uncompressed. It raises if the structure is not sound."""
-    header, body = file[:HEADER_BYTES], memoryview(file)[HEADER_BYTES:]
-    order = "<" if header.endswith(b"IM") else ">"
+    header, body, order = _split(file)
     if struct.unpack_from(f"{order}I", body)[0] == _COMPRESSED:
         _, size = struct.unpack(f"{order}II", zlib.decompressobj().decompress(body[8:], 8))
         require_memory("unpacking it", 3 * size, "save the codes in a file of their own")
