@@ -99,8 +99,7 @@ def _read_tree(stream: IO[bytes]) -> dict[str, variables.Node]:
         # Each variable is listed by itself, because SciPy cannot list a string or an object.
         pieces = [stream]
         if not is_version_4:
-            alone = (piece for _, piece in matlab.varmats_from_mat(stream))
-            pieces = [each for each in alone if not matlab_elements.is_opaque(each.getvalue())]
+            pieces = [io.BytesIO(each) for each in matlab_elements.variables_of(stream)]
     tree = {}
     for piece in pieces:
         with library_errors(".mat file"):

@@ -1,10 +1,11 @@
-"""Checking the structure of a version 5 .mat variable, which SciPy trusts and can crash on."""
+"""The variables of a version 5 .mat, and their structure, which SciPy trusts and can crash on."""
 
 from __future__ import annotations
 
 import struct
 import zlib
 from collections.abc import Iterator
+from typing import IO
 
 from qcss._memory import require_memory
 from qcss.io.variables import MAX_DEPTH
@@ -54,25 +55,30 @@ def _check_matrix(data: memoryview, order: str, depth: int) -> None:
             raise ValueError(f"an element has the unknown type {kind}")
 
 
-def _split(file: bytes) -> tuple[bytes, memoryview, str]:
-    """The header, the rest, and the byte order."""
-    header = file[:HEADER_BYTES]
-    return header, memoryview(file)[HEADER_BYTES:], "<" if header.endswith(b"IM") else ">"
+def _byte_order(header: bytes) -> str:
+    return "<" if header.endswith(b"IM") else ">"
 
 
-def is_opaque(file: bytes) -> bool:
-    """Whether a file's one variable is a string or another object that only MATLAB can read."""
-    _, body, order = _split(file)
-    if struct.unpack_from(f"{order}I", body)[0] == _COMPRESSED:
-        body = memoryview(zlib.decompressobj().decompress(body[8:], 24))
-    # The flags follow the matrix's tag and their own.
-    flags: int = struct.unpack_from(f"{order}I", body, 16)[0]
-    return flags & 0xFF == _OPAQUE_CLASS
+def variables_of(stream: IO[bytes]) -> Iterator[bytes]:
+    """Each variable as a file by itself, but for strings and objects that only MATLAB can read."""
+    stream.seek(0)
+    header = stream.read(HEADER_BYTES)
+    order = _byte_order(header)
+    while tag := stream.read(8):
+        kind, size = struct.unpack(f"{order}II", tag)
+        body = stream.read(size)
+        start = tag + body[:16]
+        if kind == _COMPRESSED:
+            start = zlib.decompressobj().decompress(body, 24)
+        # The flags come after the matrix's tag and their own.
+        if struct.unpack_from(f"{order}I", start, 16)[0] & 0xFF != _OPAQUE_CLASS:
+            yield header + tag + body
 
 
 def checked(file: bytes) -> bytes:
     """A file of one variable, uncompressed. It raises if the structure is not sound."""
-    header, body, order = _split(file)
+    header, body = file[:HEADER_BYTES], memoryview(file)[HEADER_BYTES:]
+    order = _byte_order(header)
     if struct.unpack_from(f"{order}I", body)[0] == _COMPRESSED:
         _, size = struct.unpack(f"{order}II", zlib.decompressobj().decompress(body[8:], 8))
         require_memory("unpacking it", 3 * size, "save the codes in a file of their own")
