@@ -3,6 +3,7 @@ import json
 import subprocess
 import sys
 import time
+import warnings
 
 import numpy as np
 import pytest
@@ -207,3 +208,16 @@ def test_generate_reports_the_time_that_it_took(cli):
     began = time.perf_counter()
     _, out, _ = cli("generate 6")
     assert 0 <= float(out.split()[-2]) <= time.perf_counter() - began + 0.001
+
+
+def test_a_librarys_deprecations_are_not_shown(cli, monkeypatch):
+    class Outdated(UserWarning, DeprecationWarning):
+        """As pyparsing gives to an older matplotlib."""
+
+    def run(options):
+        warnings.warn("old name", Outdated, stacklevel=1)
+        warnings.warn("worth knowing", stacklevel=1)
+        return 0
+
+    monkeypatch.setattr("qcss.cli.info.run", run)
+    assert cli("info") == (0, "", "qcss: note: worth knowing\n")

@@ -61,6 +61,7 @@ def _run(argv: Sequence[str] | None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
+            warnings.simplefilter("ignore", DeprecationWarning)  # some are UserWarnings too
             warnings.simplefilter("always", AssumptionWarning)
             warnings.showwarning = lambda message, *_, **__: messages.show_warning(message)
             status: int = options.run(options)
