@@ -101,7 +101,6 @@ static void check_lines(int flock, int n, int q) {
     const qcss_codes codes = {phases, 1, narrow, flock, n};
     lines.plan = plan_for(((is_real ? n : 2 * n - 1) + lanes - 1) / lanes, 0);
     lines.is_real = is_real;
-    lines.is_cyclic = 0;
     qcss_make_lines(&lines, lanes, tables);
     const int64_t length = lanes * lines.plan.size;
     for (int s = 0; s < 2 * flock; s++) {

@@ -18,7 +18,7 @@ from qcss._native.transforms cimport (
 cdef extern from "lines.h" nogil:
     ctypedef struct qcss_lines:
         qcss_plan plan
-        int is_real, is_cyclic
+        int is_real
 
     ctypedef struct qcss_liner:
         int lanes
@@ -127,9 +127,8 @@ cdef class Spectra:
         self.pairs = self.count * (self.count + 1) // 2
         self.lines.is_real = q <= 2 and not self.shifts.bin
         cdef int64_t size = qcss_smooth_size((n + LINER.lanes - 1) // LINER.lanes)
-        cdef bint fits = self.shifts.wrap == 1 and size * LINER.lanes == n
-        self.lines.is_cyclic = fits and not self.lines.is_real
-        if not (self.lines.is_real or self.lines.is_cyclic):
+        cdef bint wraps_by_itself = self.shifts.wrap == 1 and size * LINER.lanes == n
+        if not (self.lines.is_real or wraps_by_itself):
             size = qcss_smooth_size((2 * n - 1 + LINER.lanes - 1) // LINER.lanes)
         cdef int64_t tables = qcss_lines_floats(size, LINER.lanes)
         self.floats = 2 * LINER.lanes * size

@@ -14,7 +14,6 @@
 typedef struct {
     qcss_plan plan;
     int is_real;
-    int is_cyclic;                 /* L is n, so that R comes out periodic by itself */
     float *fine, *coarse, *across; /* points */
     float *twist;                  /* for real chips, a complex number for each point */
 } qcss_lines;

@@ -110,9 +110,11 @@ TARGET QCSS_INLINE void NAME(multiply)(const qcss_lines *lines, int64_t flock, c
 TARGET static void NAME(correlate)(const qcss_lines *lines, const qcss_codes *codes, const REAL *a,
                                    const REAL *b, int wrap, REAL *work, REAL *re, REAL *im) {
     const int64_t n = codes->n, size = lines->plan.size, reach = (n + LANES - 1) / LANES;
+    /* Complex chips without padding give the periodic R by themselves. */
+    const int is_cyclic = !lines->is_real && size * LANES == n;
     NAME(multiply)(lines, codes->flock, a, b, work);
     NAME(fft)(&lines->plan, work, lines->plan.stages);
-    for (int64_t m = lines->is_cyclic ? 0 : -reach; m < reach; m++) {
+    for (int64_t m = is_cyclic ? 0 : -reach; m < reach; m++) {
         const int64_t from = m < 0 ? m + size : m;
         if (lines->is_real) {
             COMPLEX z = NAME(turned)(work + from * POINT, lines->twist + 2 * from, 0);
@@ -122,7 +124,7 @@ TARGET static void NAME(correlate)(const qcss_lines *lines, const qcss_codes *co
             STORE(im + m * LANES, LOAD(work + from * POINT + LANES));
         }
     }
-    if (!wrap || lines->is_cyclic) return;
+    if (!wrap || is_cyclic) return;
     for (int64_t t = 1; t < n; t++) re[t] += wrap * re[t - n];
     if (lines->is_real) return;
     for (int64_t t = 1; t < n; t++) im[t] += wrap * im[t - n];

@@ -34,6 +34,12 @@ def _by_structure_then_transform(task: Task) -> Findings:
     return findings.merged(by_transform.run(task._replace(focus=structure.irregular)))
 
 
+def _likely_estimator(subject: Subject, shifts: Shifts) -> Estimator:
+    """From the shape alone. `Estimator.of` would make the arrays, which may not fit."""
+    (count, flock, n), q = subject.shape, subject.q or 0
+    return Estimator(shifts, flock, q, flock * n, q <= 2 and not shifts.bin).quickest(count)
+
+
 def _suits_lines(task: Task) -> bool:
     (count, flock, n), q = task.subject.shape, task.subject.q
     if (
@@ -51,7 +57,7 @@ def _suits_lines(task: Task) -> bool:
         return False
     if count <= costs.FEW_CODES or lines_ns < costs.TRANSFORM_SETUP_NS:
         return True
-    tiles = Estimator(task.shifts, flock, q, flock * n, is_real).quickest(count)
+    tiles = _likely_estimator(task.subject, task.shifts)
     if tiles.engine == "pairs":
         return True
     return lines_ns < costs.tiles_ns((count, flock, n), tiles.size, tiles.pair_ns, is_real=is_real)
@@ -77,11 +83,6 @@ def run(method: str, task: Task) -> Findings:
     return doppler.over_bins(_RUN[method], task)
 
 
-def _transform_pair_ns(subject: Subject, shifts: Shifts) -> float:
-    (count, flock, n), q = subject.shape, subject.q or 0
-    return Estimator(shifts, flock, q, flock * n, is_real=q <= 2).quickest(count).pair_ns
-
-
 def may_have_a_useful_structure(codes: Selection) -> bool:
     """A test that is quick enough for the smallest sets."""
     (count, flock, n), (source, numbers) = codes.shape, codes
@@ -100,7 +101,7 @@ def _would_crawl_by_structure(subject: Subject, shifts: Shifts) -> bool:
     pair_ns = costs.STRUCTURE_MEETING_NS * n * n / flock
     if n <= costs.FEW_MEETINGS * flock or count**2 / 2 * pair_ns < costs.STRUCTURE_PATIENCE_NS:
         return False
-    return pair_ns > _transform_pair_ns(subject, shifts)
+    return pair_ns > _likely_estimator(subject, shifts).pair_ns
 
 
 def _is_worth_looking_for_structure(subject: Subject, shifts: Shifts) -> bool:
@@ -112,7 +113,7 @@ def _is_worth_looking_for_structure(subject: Subject, shifts: Shifts) -> bool:
     if sample.share < costs.LEAST_DICTIONARY_SHARE:
         return False
     count, flock, n = subject.shape
-    transform_pair_ns = _transform_pair_ns(subject, shifts)
+    transform_pair_ns = _likely_estimator(subject, shifts).pair_ns
     # Such rows seldom meet twice at a shift, so codes go by in groups.
     pair_ns = 0.0
     if sample.meetings > costs.FEW_MEETINGS * n:
@@ -155,5 +156,6 @@ def choose(task: Task, asked: str) -> str:
             return "structure"
     if task.has_a_crowd or _suits_lines(task):
         return "dense"
-    extra_ns = costs.histogram_pair_ns(shifts, flock, q) - _transform_pair_ns(subject, shifts)
+    transform_pair_ns = _likely_estimator(subject, shifts).pair_ns
+    extra_ns = costs.histogram_pair_ns(shifts, flock, q) - transform_pair_ns
     return "direct" if count * (count + 1) / 2 * extra_ns < costs.TRANSFORM_SETUP_NS else "dense"
