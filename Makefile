@@ -3,7 +3,7 @@ PYTHON ?= python3
 SOURCES := pyproject.toml setup.py $(shell find src/qcss -type f ! -name '*.pyc' ! -name '*.so')
 KERNEL_TESTS := tests/analysis tests/sets tests/rectangles/test_rectangles.py \
 	--ignore tests/analysis/verify/test_concurrency.py --ignore tests/analysis/verify/test_cluster.py \
-	--ignore tests/sets/test_hopping.py --ignore tests/sets/test_families.py
+	--ignore tests/sets/test_hopping.py
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 # pip is told not to compile all that it installs, which is slow. Python then keeps what it imports.
 unexport PYTHONDONTWRITEBYTECODE
@@ -30,7 +30,7 @@ test-rest: .venv/installed
 	.venv/bin/python -m pytest -q --ignore tests/analysis --ignore tests/sets
 
 test-portable: .venv/installed
-	QCSS_SIMD=baseline .venv/bin/python -m pytest -q $(KERNEL_TESTS)
+	QCSS_SIMD=baseline .venv/bin/python -m pytest -q $(KERNEL_TESTS) --ignore tests/sets/test_families.py
 
 lint: .venv/installed
 	.venv/bin/ruff check .

@@ -88,7 +88,6 @@ def test_random_phases(shape, q, options, seed):
     check([from_phases(random_phases(shape, q, seed), q)], options)
 
 
-@settings(max_examples=60)
 @given(
     st.sampled_from(FAMILIES),
     st.integers(0, 11),

@@ -128,7 +128,8 @@ def test_each_estimator_in_a_doppler_bin(engine, wrap):
 
 @pytest.mark.parametrize("engine", ["single", "double"])
 @pytest.mark.parametrize(
-    "n", [7, 11, 13, 17, 19, 23, 29, 31, 49, 121, 2 * 7 * 11, 11 * 13, 11 * 31, 20 * 31]
+    "n",
+    [7, 11, 13, 17, 19, 23, 29, 31, 49, 121, 2 * 7 * 11, 11 * 13, 11 * 31, 3 * 13 * 31, 20 * 31],
 )
 def test_periodic_lengths_with_odd_factors_need_no_padding(engine, n):
     assert Estimator(Shifts.of(n, 1), 2, 7, 2 * n, False).size == n
