@@ -31,13 +31,28 @@ SETS = {
 }
 
 
-def stored(name):
-    return pickle.loads((DATA / "pickles1" / f"{name}.pickle").read_bytes())
+SECOND_SETS = {
+    "hopping": lambda: qcss.hopping_qcss(15),
+    "hopping_slice": lambda: qcss.hopping_qcss(15)[200:20:-9],
+    "coincidences": lambda: qcss.prime_power_qcss(7, short=True, coincidences=2),
+    "doppler": lambda: qcss.doppler_qcss(14, 3),
+    "golay": lambda: qcss.golay_ccc(4, 16),
+    "best": lambda: qcss.florentine_qcss(20, method="best"),
+    **{name: SETS[name] for name in ("florentine", "hadamard", "low_papr", "prime_power")},
+    **{name: SETS[name] for name in ("simplex", "phases", "chips", "scaled_chips")},
+}
+RELEASES = {1: SETS, 2: SECOND_SETS}
 
 
-@pytest.mark.parametrize("name", SETS)
-def test_sets(name, here):
-    old, new = stored(name), SETS[name]()
+def stored(name, release=1):
+    return pickle.loads((DATA / f"pickles{release}" / f"{name}.pickle").read_bytes())
+
+
+@pytest.mark.parametrize(
+    ("release", "name"), [(release, name) for release in RELEASES for name in RELEASES[release]]
+)
+def test_sets(release, name, here):
+    old, new = stored(name, release), RELEASES[release][name]()
     assert old == new == copy.deepcopy(old)
     assert pickle.loads(pickle.dumps(old[1:])) == new[1:]
     assert qcss.verify(old).delta_max == pytest.approx(qcss.verify(new).delta_max)
@@ -95,7 +110,7 @@ def test_errors_and_warnings():
 
 
 def test_functions():
-    for function in stored("functions"):
+    for function in stored("functions") + stored("functions", 2):
         assert function is getattr(qcss, function.__name__)
 
 
@@ -108,3 +123,18 @@ def test_the_reference():
     )
     assert stored("reference_rectangle") == reference.florentine_rectangle(4)
     assert stored("reference_clash").distance == 1
+
+
+def test_what_the_second_release_added():
+    assert stored("golay_code", 2) == qcss.golay_ccc(4, 16)[2]
+    assert stored("report", 2) == qcss.verify(PAPER, odd=True, doppler=2)
+    assert stored("statistics", 2).to_dict() == qcss.statistics(PAPER, histogram=True).to_dict()
+    assert [each.build().shape for each in stored("designs", 2)] == [
+        each.shape for each in stored("designs", 2)
+    ]
+    assert type(stored("assumption_warning", 2)) is qcss.AssumptionWarning
+    assert isinstance(stored("assumption_error", 2), ValueError)
+    assert stored("reference_hopping", 2) == reference.hopping_qcss(7)
+    assert stored("reference_statistics", 2).merit_factor == pytest.approx(
+        reference.statistics(reference.florentine_qcss(4)).merit_factor
+    )
