@@ -66,14 +66,28 @@ def thread_count(workers: int | None = None) -> int:
     return operator.index(workers)
 
 
+def _inline(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+    for item in items:
+        checkpoint()
+        yield function(item)
+
+
+def _start(pool: list[threading.Thread]) -> int:
+    """Start as many of the threads as the system allows, and say how many that was."""
+    for count, thread in enumerate(pool):
+        try:
+            thread.start()
+        except RuntimeError:  # a limit on processes or on address space
+            return count
+    return len(pool)
+
+
 def imap(function: Callable[[T], R], items: Iterable[T], threads: int) -> Generator[R, None, None]:
     """Yield function(item) in order. Closing the generator stops and joins its threads."""
     if isinstance(items, Sequence):
         threads = min(threads, len(items))
     if threads <= 1:
-        for item in items:
-            checkpoint()
-            yield function(item)
+        yield from _inline(function, items)
         return
 
     scope, queue, ready = _Scope(math.inf), enumerate(items), threading.Condition()
@@ -105,8 +119,12 @@ def imap(function: Callable[[T], R], items: Iterable[T], threads: int) -> Genera
 
     pool = [threading.Thread(target=work, name="qcss", daemon=True) for _ in range(threads)]
     try:
-        for thread in pool:
-            thread.start()
+        started = _start(pool)
+        if not started:
+            yield from _inline(function, (item for _, item in queue))
+            return
+        with ready:
+            running -= threads - started
         index = 0
         while True:
             with ready:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import inspect
 import math
-import sys
 import time
 
 from qcss.analysis.verify import verify
@@ -81,5 +80,5 @@ def run(options: Options) -> int:
         saving.write(options.progress)
         messages.tell_written(options.output, str(saving))
     shown = messages.as_json(report.to_dict()) if options.json else messages.printable(report)
-    print(shown, file=sys.stderr if options.output == "-" else sys.stdout)
+    messages.print_beside(options.output, shown)
     return 0 if report.within(codes.shape[1] * (options.coincidences or 1)) else 1

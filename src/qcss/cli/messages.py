@@ -11,6 +11,7 @@ from typing import Any
 
 from qcss._assumptions import AssumptionWarning
 from qcss._version import __version__
+from qcss.io.atomic import is_standard_output
 
 # The errors that bad input or the machine can cause. Any other is our own fault.
 _EXPECTED = (ValueError, OSError, MemoryError, ImportError, Warning)
@@ -29,8 +30,13 @@ def tell(level: str, text: object) -> None:
 
 
 def tell_written(path: str, what: str) -> None:
-    if path != "-":
+    if not is_standard_output(path):
         tell("note", f"wrote {path}: {what}")
+
+
+def print_beside(output: str | None, text: str) -> None:
+    """Print to standard output, unless a file is being written there."""
+    print(text, file=sys.stderr if is_standard_output(output) else sys.stdout)
 
 
 def is_closed_pipe(error: Exception) -> bool:

@@ -37,7 +37,7 @@ def emit(rectangle: Rectangle, summary: str, options: Options, **more_json: Any)
     if options.json:
         facts = {"shape": rectangle.shape, "construction": rectangle.construction}
         shown = messages.as_json({**more_json, **facts, "rows": rectangle.tolist()})
-        print(shown, file=sys.stderr if options.output == "-" else sys.stdout)
+        messages.print_beside(options.output, shown)
         return
     print(summary, file=sys.stderr)
     if not options.output:

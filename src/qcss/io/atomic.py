@@ -3,17 +3,45 @@
 from __future__ import annotations
 
 import contextlib
+import io
 import os
+import re
 import shutil
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO
+from typing import IO, Any, cast
+
+from qcss._assumptions import warn
+
+_DESCRIPTOR = re.compile(r"/(?:dev|proc/\d+(?:/task/\d+)?)/fd/(\d+)")
+_MOST_LINKS = 40  # that Linux follows
+
+
+def _descriptor(path: str | os.PathLike[str]) -> int | None:
+    """The open file that a name such as /dev/stdout stands for."""
+    name = os.path.abspath(path)
+    for _ in range(_MOST_LINKS):
+        folder, base = os.path.split(name)
+        folder = os.path.realpath(folder)
+        match = _DESCRIPTOR.fullmatch(f"{folder}/{base}")
+        if match and folder.startswith(("/dev/", f"/proc/{os.getpid()}/")):
+            return int(match[1])
+        if not os.path.islink(name):
+            break
+        name = os.path.join(folder, os.readlink(name))
+    return None
+
+
+def is_standard_output(path: str | os.PathLike[str] | None) -> bool:
+    return path is not None and (path == "-" or _descriptor(path) == 1)
 
 
 def _is_replaceable(path: str | os.PathLike[str]) -> bool:
-    """A pipe or a device cannot be replaced, only written to."""
-    return path != "-" and (os.path.isfile(path) or not os.path.exists(path))
+    """A pipe, a device or a file that the shell has opened can only be written to."""
+    if path == "-" or _descriptor(path) is not None:
+        return False
+    return os.path.isfile(path) or not os.path.exists(path)
 
 
 def check_place(path: str | os.PathLike[str], least_bytes: int = 0) -> None:
@@ -34,28 +62,67 @@ def check_place(path: str | os.PathLike[str], least_bytes: int = 0) -> None:
         )
 
 
+class _Forwards(io.RawIOBase):
+    """A stream that says that it cannot seek.
+
+    The null device, and a file opened for appending, accept a seek and then ignore it. zipfile
+    would believe them.
+    """
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self.stream = stream
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        return self.stream.write(data)
+
+
+@contextlib.contextmanager
+def _in_place(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
+    if is_standard_output(path):
+        sys.stdout.flush()
+    if path == "-":
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+        return
+    # Opening /dev/stdout by its name would empty the file behind it.
+    descriptor = _descriptor(path)
+    with open(path if descriptor is None else os.dup(descriptor), "wb") as stream:
+        yield stream
+
+
+def _copy_owner_and_mode(target: Path, scratch: Path) -> None:
+    old, new = target.stat(), scratch.stat()
+    if sys.platform != "win32" and (old.st_uid, old.st_gid) != (new.st_uid, new.st_gid):
+        try:
+            # Any member may set the group, but only root may give a file away.
+            os.chown(scratch, -1, old.st_gid)
+            os.chown(scratch, old.st_uid, -1)
+        except OSError:
+            owner = f"{old.st_uid}:{old.st_gid}"
+            warn(f"{target} cannot keep its owner and group, {owner}", UserWarning)
+    shutil.copymode(target, scratch)
+
+
 @contextlib.contextmanager
 def writing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` once it is complete; "-" is standard output."""
     check_place(path)
-    if path == "-":
-        sys.stdout.flush()
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
-        return
     if not _is_replaceable(path):
-        with open(path, "wb") as stream:
-            yield stream
+        with _in_place(path) as stream:
+            yield cast(IO[bytes], _Forwards(stream))
         return
     target = Path(os.path.realpath(path))
     scratch = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
     try:
         with open(scratch, "xb") as stream:
+            if target.exists():
+                _copy_owner_and_mode(target, scratch)
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        if target.exists():
-            shutil.copymode(target, scratch)
         try:
             os.replace(scratch, target)
         except PermissionError as error:

@@ -1,5 +1,6 @@
 """Dask, on real clusters that the tests start on 127.0.0.1."""
 
+import asyncio
 import contextlib
 import json
 import os
@@ -196,3 +197,20 @@ def test_a_scheduler_that_dies_and_one_that_is_dead_take_a_line_each(here):
         with verifying(address) as late:
             assert "the Dask cluster does not answer" in the_one_error(waiting)
             assert f"no Dask scheduler answered at {address}" in the_one_error(late)
+
+
+def test_a_closed_client_is_named(client):
+    other = distributed.Client(client.scheduler.address, set_as_default=False)
+    other.close()
+    with pytest.raises(ConnectionError, match="Dask client that is closed"):
+        qcss.verify(SET, executor=other)
+
+
+def test_an_asynchronous_client_is_named(client):
+    async def verify():
+        address = client.scheduler.address
+        async with distributed.Client(address, asynchronous=True, set_as_default=False) as other:
+            with pytest.raises(ValueError, match="asynchronous Dask client"):
+                qcss.verify(SET, executor=other)
+
+    asyncio.run(verify())

@@ -118,3 +118,18 @@ def test_a_plain_executor_gets_the_data_once_a_worker():
     executor = Counting()
     assert qcss.verify(SET, executor=executor, workers=2) == qcss.verify(SET)
     assert PHASES.size < executor.sent < 2.1 * PHASES.size
+
+
+@pytest.mark.parametrize("allowed", [0, 1])
+def test_work_goes_on_when_threads_cannot_start(monkeypatch, allowed):
+    expected, start, refused = qcss.verify(SET, workers=1), threading.Thread.start, []
+
+    def limited(thread):
+        if sum(each.name == "qcss" for each in threading.enumerate()) >= allowed:
+            refused.append(thread)
+            raise RuntimeError("can't start new thread")
+        start(thread)
+
+    monkeypatch.setattr(threading.Thread, "start", limited)
+    assert qcss.verify(SET, workers=4) == expected
+    assert refused

@@ -83,6 +83,13 @@ class Cluster:
     def threads(self) -> int:
         """How many it has. Asking for them first makes sure that the cluster can do the work."""
         client = self.client
+        if client.asynchronous:
+            raise ValueError(
+                "executor is an asynchronous Dask client, which only a coroutine can wait for; "
+                "give a Client made without asynchronous=True"
+            )
+        if client.status in ("closing", "closed"):
+            raise ConnectionError("executor is a Dask client that is closed; connect a new one")
         with self.plain_errors():
             self._threads_by_worker()
             try:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from qcss import _validate as check
+from qcss.io.atomic import is_standard_output
 from qcss.io.formats import (
     c_header,
     delimited,
@@ -76,7 +77,7 @@ def for_writing(path: PathLike, name: str | None) -> Format:
     """The format named, or else that of the suffix; standard output takes text."""
     if name is not None:
         return WRITABLE[check.choice("format", name, WRITABLE)]
-    if path == "-":
+    if is_standard_output(path):
         return delimited.TXT
     named = _by_suffix(path)
     if named is None or named.write is None:

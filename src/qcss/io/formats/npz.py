@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import zipfile
-import zlib
+from collections.abc import Iterator
 from typing import IO, Any
 
 import numpy as np
@@ -13,37 +14,43 @@ from numpy.typing import NDArray
 from qcss.io import variables
 from qcss.io.contents import Contents, Origin
 from qcss.io.formats import npy
-from qcss.io.formats.record import Format
+from qcss.io.formats.record import Format, library_errors
 from qcss.io.payload import Payload
 from qcss.io.reading import Reading
 
-ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError)
+_WHAT = ".npz archive"
+
+
+@contextlib.contextmanager
+def _opened(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
+    # Each kind of compression has its own errors. A ValueError is from the .npy reader.
+    with library_errors(_WHAT, keep=ValueError), archive.open(member) as stream:
+        yield stream
 
 
 def _variable(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> variables.Array:
     def load() -> NDArray[Any]:
-        with archive.open(member) as stream:
+        with _opened(archive, member) as stream:
             return npy.read_array(stream, member.file_size)
 
-    with archive.open(member) as stream:
+    with _opened(archive, member) as stream:
         return variables.Array(npy.read_header(stream).shape, load)
 
 
 def _read(stream: IO[bytes], reading: Reading) -> list[Contents]:
-    try:
-        with zipfile.ZipFile(stream) as archive:
-            tree = {
-                member.filename.removesuffix(".npy"): _variable(archive, member)
-                for member in archive.infolist()
-                if member.filename.endswith(".npy")
-            }
-            if not tree:
-                raise ValueError(
-                    "it is a zip archive without arrays; save a spreadsheet as .xlsx or CSV"
-                )
-            return variables.choose(tree, reading, ".npz", Origin.NUMPY)
-    except ZIP_ERRORS as error:
-        raise ValueError(f"it is a damaged or truncated .npz archive ({error})") from None
+    with library_errors(_WHAT):
+        archive = zipfile.ZipFile(stream)
+    with archive:
+        tree = {
+            member.filename.removesuffix(".npy"): _variable(archive, member)
+            for member in archive.infolist()
+            if member.filename.endswith(".npy")
+        }
+        if not tree:
+            raise ValueError(
+                "it is a zip archive without arrays; save a spreadsheet as .xlsx or CSV"
+            )
+        return variables.choose(tree, reading, ".npz", Origin.NUMPY)
 
 
 def _write(stream: IO[bytes], payload: Payload) -> None:

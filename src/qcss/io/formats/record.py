@@ -32,11 +32,11 @@ class Format:
 
 
 @contextlib.contextmanager
-def library_errors(what: str) -> Iterator[None]:
+def library_errors(what: str, keep: type[Exception] = TooLargeError) -> Iterator[None]:
     """Other libraries raise a dozen types for a damaged file. Make them one."""
     try:
         yield
-    except TooLargeError:
+    except keep:
         raise
     except Exception as error:
         raise ValueError(f"it is a damaged or truncated {what} ({error})") from None
