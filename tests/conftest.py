@@ -36,6 +36,17 @@ def here(tmp_path, monkeypatch):
 
 
 @pytest.fixture
+def read(here):
+    """Load text or bytes, by way of a file."""
+
+    def load(content, name="s.txt", **options):
+        (here / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return qcss.load(name, **options)
+
+    return load
+
+
+@pytest.fixture
 def cli(capsys, here):
     """Run a command in a scratch folder; returns (status, standard output, standard error)."""
     from qcss.cli import main

@@ -78,3 +78,11 @@ def python(code, **options):
     )
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def needs_its_extra(name):
+    if name.endswith(".xlsx"):
+        pytest.importorskip("openpyxl")
+    if name.endswith((".mat", ".h5")):
+        pytest.importorskip("scipy")
+        pytest.importorskip("h5py")

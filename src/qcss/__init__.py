@@ -11,7 +11,7 @@ import threading
 from qcss._version import __version__ as __version__
 
 _MODULES = {
-    "_assumptions": "AssumptionWarning",
+    "_assumptions": "AssumptionWarning DoubtWarning",
     "_bounds": "ambiguity_bound levenshtein_bound liu_bound optimality_factor welch_bound",
     "_info": "build_info get_include",
     "_validate": "TooLargeError",

@@ -1,7 +1,7 @@
 from qcss import plot as plot
 from qcss import reference as reference
 from qcss import testing as testing
-from qcss._assumptions import AssumptionWarning
+from qcss._assumptions import AssumptionWarning, DoubtWarning
 from qcss._bounds import (
     ambiguity_bound,
     levenshtein_bound,
@@ -44,6 +44,7 @@ __all__ = [
     "Clash",
     "Code",
     "Design",
+    "DoubtWarning",
     "NoDesignError",
     "Rectangle",
     "Report",

@@ -1,4 +1,4 @@
-"""Saying aloud that a default settled something."""
+"""Saying aloud that a default settled something, or that a reading may be wrong."""
 
 from __future__ import annotations
 
@@ -22,6 +22,26 @@ class AssumptionWarning(UserWarning):
 
 class AssumptionError(AssumptionWarning, ValueError):
     """What `strict=True` raises in place of the warning."""
+
+
+class DoubtWarning(UserWarning):
+    """The codes may have been read wrongly. The message says why, and how to settle it.
+
+    It is not an `AssumptionWarning`: `load` makes it an error with `shape`, but not with `strict`.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     report = qcss.verify(np.ones((31, 4)), flock=1)  # four codes, in columns
+    >>> caught[0].category is qcss.DoubtWarning
+    True
+    """
+
+
+class DoubtError(DoubtWarning, ValueError):
+    """What `shape` raises in place of the warning."""
 
 
 def warn(message: str, category: type[Warning] = AssumptionWarning) -> None:

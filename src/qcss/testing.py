@@ -2,21 +2,53 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
 
+from qcss import _validate as check
+from qcss._shapes import Shape, axes_of, checked_shape, fitting_orders
 from qcss.analysis.report import Report
 from qcss.analysis.verify import verify
 from qcss.rectangles.checks import find_clash
 from qcss.rectangles.rectangle import Rectangle
-from qcss.sets.sequence_set import SequenceSet
+from qcss.sets.sequence_set import Code, SequenceSet, as_set
 
 __all__ = ["assert_ccc", "assert_florentine", "assert_qcss"]
 
 
+class ShapeError(AssertionError, ValueError):
+    """The codes do not have the stated shape: a failed test, and the error that `load` raises."""
+
+
+def _in_shape(codes: SequenceSet | ArrayLike, shape: Shape) -> SequenceSet | ArrayLike:
+    """A set that has the shape, or an array whose axes can be arranged so in only one way."""
+    __tracebackhide__ = True
+    expected = f"but the shape (K, M, N) = {shape} was expected"
+    if isinstance(codes, (SequenceSet, Code)):
+        if (found := as_set(codes).shape) != shape:
+            raise ShapeError(f"the set has shape {found}, {expected}")
+        return codes
+    array, (count, flock, n) = check.numbers("codes", codes, "biufc"), shape
+    if array.shape in ((count * flock * n,), (count * flock, n)):
+        return array.reshape(shape)
+    if array.shape == (n, count * flock):
+        return array.T.reshape(shape)
+    orders = fitting_orders(array.shape, shape) if array.ndim == 3 else []
+    if len(orders) != 1:
+        ways = f", and the axes {' and '.join(orders)} both give it" if orders else ""
+        raise ShapeError(f"the array has shape {array.shape}, {expected}{ways}")
+    return array.transpose(axes_of(orders[0]))
+
+
 def assert_qcss(
-    codes: SequenceSet | ArrayLike, max_delta: float, *, q: int | None = None, **options: Any
+    codes: SequenceSet | ArrayLike,
+    max_delta: float,
+    *,
+    q: int | None = None,
+    shape: Sequence[int] | None = None,
+    **options: Any,
 ) -> Report:
     """Assert that no correlation of a set exceeds a limit.
 
@@ -28,6 +60,8 @@ def assert_qcss(
         The limit on |R|.
     q : int, optional
         The alphabet of an array of phases.
+    shape : (int, int, int), optional
+        The (K, M, N) that the set must have. An array is arranged to fit it, as by `load`.
     **options
         Passed to `verify`, such as `periodic=True` or `doppler=4`.
 
@@ -39,7 +73,7 @@ def assert_qcss(
     Raises
     ------
     AssertionError
-        If a correlation exceeds the limit. The message says which.
+        If the set has another shape, or a correlation exceeds the limit. The message says which.
 
     Examples
     --------
@@ -47,6 +81,8 @@ def assert_qcss(
     6.0
     """
     __tracebackhide__ = True
+    if shape is not None:
+        codes = _in_shape(codes, checked_shape(shape))
     if q is not None and not isinstance(codes, SequenceSet):
         codes = SequenceSet.from_phases(codes, q, flock=options.get("flock"))
     report = verify(codes, max_delta=max_delta, **options)
@@ -58,7 +94,13 @@ def assert_qcss(
     return report
 
 
-def assert_ccc(codes: SequenceSet | ArrayLike, *, q: int | None = None, **options: Any) -> Report:
+def assert_ccc(
+    codes: SequenceSet | ArrayLike,
+    *,
+    q: int | None = None,
+    shape: Sequence[int] | None = None,
+    **options: Any,
+) -> Report:
     """Assert that a set is a complete complementary code: K = M, and no correlation at all.
 
     Parameters
@@ -67,6 +109,8 @@ def assert_ccc(codes: SequenceSet | ArrayLike, *, q: int | None = None, **option
         A set, an array of chips, or with `q` an array of phases.
     q : int, optional
         The alphabet of an array of phases.
+    shape : (int, int, int), optional
+        The (K, M, N) that the set must have. An array is arranged to fit it, as by `load`.
     **options
         Passed to `verify`, such as `periodic=True` or `doppler=4`.
 
@@ -78,7 +122,7 @@ def assert_ccc(codes: SequenceSet | ArrayLike, *, q: int | None = None, **option
     Raises
     ------
     AssertionError
-        If it is not one. The message says why.
+        If it is not one, or has another shape. The message says why.
 
     Examples
     --------
@@ -86,7 +130,7 @@ def assert_ccc(codes: SequenceSet | ArrayLike, *, q: int | None = None, **option
     True
     """
     __tracebackhide__ = True
-    report = assert_qcss(codes, 0, q=q, **options)
+    report = assert_qcss(codes, 0, q=q, shape=shape, **options)
     if not report.is_ccc:
         raise AssertionError(
             f"a CCC has K = M codes of equal energy, checked at all aperiodic shifts\n{report}"

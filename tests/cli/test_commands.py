@@ -20,7 +20,7 @@ def test_generate_save_verify(cli):
     status, out, _ = cli("verify s.npz --json --max-delta 10")
     assert (status, json.loads(out)) == (
         0,
-        qcss.verify(qcss.load("s.npz")).to_dict() | {"passed": True},
+        qcss.verify(qcss.load("s.npz")).to_dict() | {"file": "s.npz", "passed": True},
     )
     assert json.loads(cli("verify s.npz --json --max-delta 9")[1])["passed"] is False
     assert "passed" not in json.loads(cli("verify s.npz --json")[1])
@@ -80,6 +80,7 @@ def test_odd_doppler_and_statistics(cli):
     ]
     measured = qcss.statistics(s, odd=True, histogram=True)
     expected = qcss.verify(s, odd=True).to_dict() | {"statistics": measured.to_dict()}
+    expected["file"] = "s.npz"
     assert json.loads(cli("verify s.npz --odd --statistics --json")[1]) == expected
     assert str(measured) in cli("verify s.npz --odd --statistics")[1]
     assert json.loads(cli("generate 64 --family golay --flock 4 --json")[1])["is_ccc"]

@@ -73,8 +73,8 @@ def test_octave_cells_of_one_size_with_a_value_misplaced_are_refused(here):
 
 
 def test_the_hinted_alphabet_covers_the_largest_value_of_either_sign(here):
-    with pytest.warns(qcss.AssumptionWarning, match="phases modulo 16"):
-        load(here, "s.csv", "1,-1,5,1\n3,7,-1,1\n", flock=1)
+    with pytest.raises(qcss.AssumptionWarning, match="phases modulo 16"):
+        load(here, "s.csv", "1,-1,5,1\n3,7,-1,1\n", flock=1, strict=True)
 
 
 def test_a_word_is_not_found_by_its_letters_alone():
@@ -98,4 +98,6 @@ def test_only_a_short_last_row_suggests_values_that_run_on(here):
 def test_long_strings_of_unequal_width_are_not_a_column_of_numbers(here):
     with pytest.raises(ValueError, match="line"):
         load(here, "s.txt", "10110\n1011\n11101\n", q=2, flock=1, layout="columns")
-    assert load(here, "s.txt", "12\n7\n3\n", q=4, flock=1, layout="columns").shape == (1, 1, 3)
+    assert load(
+        here, "s.txt", "12\n7\n3\n", q=4, values="phases", flock=1, layout="columns"
+    ).shape == (1, 1, 3)

@@ -44,7 +44,8 @@ def test_round_trips(tmp_path_factory, extension, shape, q, as_chips):
     s = from_phases(random_phases(shape, q), q) if q else from_chips(random_chips(shape) * 1e-7)
     path = tmp_path_factory.getbasetemp() / f"round.{extension}"
     qcss.save(path, s, "chips" if as_chips else None)
-    assert qcss.load(path, q=q if extension == "npy" else None) == s
+    unstated = {"q": q, "shape": shape, "values": "chips" if as_chips or not q else "phases"}
+    assert qcss.load(path, **unstated if extension == "npy" else {}) == s
 
 
 @pytest.mark.parametrize("extension", FORMATS)
@@ -184,8 +185,9 @@ def test_foreign_numpy_files(here):
     np.save("f.npy", np.asfortranarray(SET.phases().astype(">i2")))
     np.savez_compressed("c.npz", codes=SET.phases(), q=12)
     assert qcss.load("f.npy", q=12, layout="KMN") == qcss.load("c.npz", layout="KMN") == SET
+    qcss.save("own.npz", SET)
     with pytest.raises(ValueError, match="states q = 12"):
-        qcss.load("c.npz", q=13)
+        qcss.load("own.npz", q=13)
 
 
 def test_matlab_files(here, scipy_io, h5py):
@@ -349,7 +351,8 @@ def test_version_7_3_knows_what_is_no_data(here, h5py):
         add("#subsystem#/MCOS", "uint8", np.arange(9))
         sparse = add("sparse", "double", MATLAB_sparse=1)
         sparse.update(data=[1.0, -1], ir=np.uint64([0, 0]), jc=np.uint64([0, 1, 1, 2]))
-    assert qcss.load("s.mat").chips().tolist() == [[[1, 1, -1]]]
+    with pytest.warns(qcss.DoubtWarning, match="'sparse'.*--variable"):
+        assert qcss.load("s.mat").chips().tolist() == [[[1, 1, -1]]]
     assert qcss.load("s.mat", variable="sparse").chips().tolist() == [[[1, 0, -1]]]
     for name, what in (("title", "a MATLAB string"), ("note", "text"), ("nothing", "empty")):
         with pytest.raises(ValueError, match=f"'{name}' is {what}"):
@@ -422,12 +425,12 @@ def test_a_verdict_survives_every_format(cli, dtype, extension):
     assert report.delta_max > 0
     qcss.save("s.npz", s)
     assert cli(f"convert s.npz s.{extension} --strict")[0] == 0
-    assert qcss.verify(qcss.load(f"s.{extension}")) == report
+    assert qcss.verify(qcss.load(f"s.{extension}", values="chips")) == report
 
 
 def test_raw_samples_keep_single_precision_and_warn_of_half(here):
     qcss.save("s.cf32", from_chips(rotated_pair(np.complex64)))
-    assert qcss.load("s.cf32", length=4, flock=2).precision == 32
+    assert qcss.load("s.cf32", length=4, flock=2, values="chips").precision == 32
     with pytest.warns(qcss.AssumptionWarning, match="half precision"):
         qcss.save("s.cf32", from_chips(rotated_pair(np.float16)))
 

@@ -6,20 +6,12 @@ import re
 
 import numpy as np
 import pytest
-from helpers import DATA, from_chips, from_phases
+from helpers import DATA, from_chips, from_phases, needs_its_extra
 
 import qcss
 
 EXPECTED = list(csv.DictReader((DATA / "forms/expected.csv").read_text().splitlines()))
 OCTAVE = DATA / "octave"
-
-
-def needs_its_extra(name):
-    if name.endswith(".xlsx"):
-        pytest.importorskip("openpyxl")
-    if name.endswith((".mat", ".h5")):
-        pytest.importorskip("scipy")
-        pytest.importorskip("h5py")
 
 
 @pytest.mark.parametrize("form", EXPECTED, ids=lambda form: form["file"])
@@ -43,19 +35,29 @@ def test_each_form_is_right_or_names_the_option_that_it_lacks(cli, form):
         assert is_exempt or is_right or (status == 2 and flag in err)
 
 
+@pytest.mark.parametrize("form", EXPECTED, ids=lambda form: form["file"])
+def test_the_shape_stands_for_flock_layout_and_length(cli, form):
+    needs_its_extra(form["file"])
+    others = re.sub(r"\[?--(flock|layout|length|skip-columns) \S+", "", form["options"])
+    shape = ",".join(form[axis] for axis in "KMN")
+    status, out, err = cli(f"verify --json --shape {shape} {others}", DATA / "forms" / form["file"])
+    assert (status, err) == (0, "")
+    assert json.loads(out)["delta_max"] == pytest.approx(float(form["delta_max"]), abs=1e-4)
+
+
 def test_walsh_codes_do_not_pass_in_silence(cli):
     walsh = DATA / "forms/walsh.csv"
     status, out, err = cli("verify --max-delta 0", walsh)
     assert (status, out.splitlines()[-1]) == (
         0,
-        "PASS: delta_max is at most 0 for (K, M, N) = (1, 8, 8)",
+        f"PASS: delta_max is at most 0 for (K, M, N) = (1, 8, 8) in {walsh}",
     )
     assert (err.count("\n"), err.startswith("qcss: warning:"), "--flock" in err) == (1, True, True)
     assert cli("verify --max-delta 0 --strict", walsh)[:2] == (2, "")
     status, out, err = cli("verify --max-delta 0 --strict --flock 1", walsh)
     assert (status, out.splitlines()[-1], err) == (
         1,
-        "FAIL: delta_max exceeds 0 for (K, M, N) = (8, 1, 8)",
+        f"FAIL: delta_max exceeds 0 for (K, M, N) = (8, 1, 8) in {walsh}",
         "",
     )
 
@@ -95,7 +97,7 @@ def test_what_octave_saves(name, variable, options, expected):
 @pytest.mark.parametrize("name", ["all.txt", "all.h5", "all_v7.mat"])
 def test_single_precision_is_known_and_text_is_refused(name):
     needs_its_extra(name)
-    singles = qcss.load(OCTAVE / name, variable="singles", flock=2, strict=True)
+    singles = qcss.load(OCTAVE / name, variable="singles", flock=2, values="chips", strict=True)
     assert singles == from_chips((0.3 * SIGNS.chips().real + 0.1).astype(np.float32))
     assert singles.precision == 32
     with pytest.raises(ValueError, match="'results.note' is text"):
@@ -119,7 +121,7 @@ def test_single_precision_is_known_and_text_is_refused(name):
         ("shown_cube.txt", {"layout": "KMN"}, CUBE),
         ("shown_pages.txt", {"layout": "MNK"}, CUBE),
         ("shown_cells.txt", {}, CUBE),
-        ("shown_pair.txt", {"flock": 2}, SIGNS[:1]),
+        ("shown_pair.txt", {"shape": (1, 2, 24)}, SIGNS[:1]),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

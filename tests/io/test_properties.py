@@ -75,7 +75,7 @@ FORMS = {
     "strings": (2, lambda p: lines(p, "", "+-".__getitem__), {}),
     "bits": (2, lambda p: lines([k, 2.5, "".join(map(str, r))] for k, r in enumerate(p)), {"q": 2}),
     "truth": (2, lambda p: lines(p == 1, ","), {"q": 2, "skip_columns": 0}),
-    "hex": (2, hexadecimal, {"values": "hex"}),
+    "hex": (2, hexadecimal, {"values": "hex", "align": "left"}),
     "stream": (2, lambda p: lines(signs(p.reshape(1, -1))), {}),
     "pairs": (4, lambda p: lines(qpsk(p), " ", pair), {}),
     "interleaved": (4, lambda p: lines(qpsk(p).view(float)), {"values": "iq"}),
@@ -96,7 +96,7 @@ FORMS = {
     "console": (2, lambda p: console(1 - 2 * p), {}),
     "octave": (2, lambda p: octave(1 - 2 * p), {}),
     "json": (2, lambda p: json.dumps({"made": {"codes": signs(p)}, "n": 3}), {}),
-    "raw": (4, lambda p: qpsk(p).astype("<c8").tobytes(), {}),
+    "raw": (4, lambda p: qpsk(p).astype("<c8").tobytes(), {"dtype": "complex64"}),
     "xlsx": (2, lambda p: workbook(signs(p)), {}),
 }
 
@@ -135,6 +135,7 @@ PIECES = [
     *("12", "\n\n", "...", "sep=", "0x", "AF", "true", "/*", "*/", "1e999", "array(", "Total"),
     *("\nColumns 1 through 2\n", "\nx(:,:,1) =\n", "\nx =\n", "# name: x\n# type: ", "cell\n"),
     *("matrix\n", "# rows: 2\n", "# ndims: 2\n", "0101", "I,Q\n", "1 -1 1\n", '{"a":'),
+    *("import a\n", "x = ", '"""', "x[0] = ", "complex(", "\\begin{matrix}", "\\end{matrix}", "&"),
 ]
 OPTIONS = st.fixed_dictionaries(
     {},
@@ -147,11 +148,14 @@ OPTIONS = st.fixed_dictionaries(
         "skip_rows": st.integers(0, 2),
         "skip_columns": st.integers(0, 2),
         "variable": st.just("x"),
+        "shape": st.sampled_from([(1, 1, 3), (2, 1, 2), (4, 1, 16), (1, 2, 4)]),
+        "pad": st.booleans(),
+        "align": st.sampled_from(["left", "right"]),
     },
 )
 SAMPLES = [
     path.read_bytes()
-    for folder in ("forms", "octave")
+    for folder in ("forms", "gate", "octave")
     for path in sorted((DATA / folder).iterdir())
     if path.stat().st_size < 2000 and b"\0" not in path.read_bytes()
 ]
@@ -162,7 +166,10 @@ def assert_read_or_refused(path, options):
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", qcss.AssumptionWarning)
-            assert np.isfinite(qcss.load(path, **options).chips()).all()
+            warnings.simplefilter("ignore", qcss.DoubtWarning)
+            loaded = qcss.load(path, **options)
+        assert np.isfinite(loaded.chips()).all()
+        assert loaded.shape == options.get("shape", loaded.shape)
     except ValueError as error:
         trace = (error.__context__ or error).__traceback__
         while trace.tb_next:

@@ -44,8 +44,6 @@ def load(tmp_path):
         "{{1,1,1,-1},{1,1,-1,1}};",
         "Ga: 1, 1, 1, -1\nGb: 1, 1, -1, 1\n",
         "Ga: [1, 1, 1, -1]\nGb: [1, 1, -1, 1]\n",
-        "Ga = (1, 1, 1, -1)\nGb = (1, 1, -1, 1)\n",
-        "a = [1 1 1 -1]; b = [1 1 -1 1];",
         "x(1,:) = [1 1 1 -1];\nx(2,:) = [1 1 -1 1];\n",
         "A = int8([1 1 1 -1; ...\n          1 1 -1 1]);\n",
         "A = [ % a pair\n  1 1 1 -1\n  1 1 -1 1\n];\n",
@@ -66,13 +64,21 @@ def load(tmp_path):
         ">> A\n\nA =\n\n  2\u00d74 int8 matrix\n\n   1   1   1  -1\n   1   1  -1   1\n\n>> ",
         "A =\n\n  Columns 1 through 3\n\n  1 1 1\n  1 1 -1\n\n  Column 4\n\n  -1\n  1\n",
         "A =\n\n   1.0e-03 *\n\n 1000 1000 1000 -1000\n 1000 1000 -1000 1000\n",
-        "a =\n\n  1 1 1 -1\n\nb =\n\n  1 1 -1 1\n",
         "   0  1  2  3\n0  1  1  1 -1\n1  1  1 -1  1\n\n[2 rows x 4 columns]\n",
         "|name|a|b|c|d|\n|---|---|---|---|---|\n| Ga | 1 | 1 | 1 | -1 |\n| Gb | 1 | 1 | -1 | 1 |",
         "PRN,c0,c1,c2,c3\n7,1,1,1,-1\n3,1,1,-1,1\n",
         "code 0\t1\t1\t1\t-1\ncode 1\t1\t1\t-1\t1\n\nSum:\t2\t2\t0\t0\n",
         ",a,b,c,d,Total\n0,1,1,1,-1,2\n1,1,1,-1,1,2\nTotal,2,2,0,0,4\n",
-        "1,1,1,-1\n1,1,-1,1\n2,2,0,0\n",
+        "5G-a,1,1,1,-1\n5G-b,1,1,-1,1\n",
+        "4G 1 1 1 -1\n3GPP 1 1 -1 1\n",
+        'name,code\na,"1 1 1 -1"\nb,"1 1 -1 1"\n',
+        '1;"1,1,1,-1";4.0\n2;"1,1,-1,1";4.0\n',
+        "Pair\n---\n+++-\n++-+\n",
+        "\\begin{pmatrix} 1 & 1 & 1 & -1 \\\\ 1 & 1 &\n -1 & \\phantom{-}1 \\end{pmatrix}",
+        "$$A = \\left[\\begin{array}{rr|rr}\n+&+&+&-\\\\\n+&+&-&+\n\\end{array}\\right]$$",
+        "\\begin{tabular}{l|cccc}\\hline\n$a$ & 1 & 1 & 1 & $-1$ \\\\ % first\n"
+        "$b$ & 1 & 1 & $-1$ & 1 \\\\[2pt] \\hline\n\\end{tabular}",
+        "1 & 1 & 1 & -1 \\\\\n1 & 1 & -1 & 1\n",
         "c0,c1,c2,c3,PRN\n1,1,1,-1,7\n1,1,-1,1,3\n",
         "PRN 1: 1 1 1 -1\nPRN 2: 1 1 -1 1\n",
         "1: 1, 1, 1, -1\n2: 1, 1, -1, 1\n",
@@ -105,6 +111,25 @@ def load(tmp_path):
 )
 def test_spellings_of_one_pair(load, content):
     assert load(content, flock=2).chips().tolist() == PAIR
+    assert load(content, shape=(1, 2, 4)).chips().tolist() == PAIR
+
+
+@pytest.mark.parametrize(
+    ("content", "doubt"),
+    [
+        ("Ga = (1, 1, 1, -1)\nGb = (1, 1, -1, 1)\n", "'Ga', 'Gb' joined.*--variable"),
+        ("a = [1 1 1 -1]; b = [1 1 -1 1];", "'a', 'b' joined.*--variable"),
+        ("a =\n\n  1 1 1 -1\n\nb =\n\n  1 1 -1 1\n", "'a', 'b' joined.*--variable"),
+        ("1,1,1,-1\n1,1,-1,1\n2,2,0,0\n", "row of totals.*--shape"),
+        ("a,1,1,1,-1\nb,1,1,-1,1\nTotal,7,7,7,7\n", "row 'Total'.*--shape"),
+        ("a = [1 1 1 -1; 1 1 -1 1];\nb = kron(a, a);", "not 'b'.*--variable"),
+        ("int x[3][4] = {{1, 1, 1, -1}, {1, 1, -1, 1}};", r"declares.*\(3, 4\).*--shape"),
+    ],
+)
+def test_spellings_of_one_pair_that_need_its_shape(load, content, doubt):
+    with pytest.warns(qcss.DoubtWarning, match=doubt):
+        assert load(content, flock=2, strict=True).chips().tolist() == PAIR
+    assert load(content, shape=(1, 2, 4)).chips().tolist() == PAIR
 
 
 @pytest.mark.parametrize(
@@ -132,10 +157,14 @@ def test_spellings_of_one_pair(load, content):
         "I,Q,n\n1,0,0\n0,1,1\n0,-1,2\n0.5,-2,3\n",
         '{"imag": [0, 1, -1, -2], "real": [1, 0, 0, 0.5]}',
         "I,1,0,0,0.5\nQ,0,1,-1,-2\n",
+        "x = complex([1 0 0 0.5], ...\n  [0 1 -1 -2]);",
+        "x = complex([1 1i -1i 0.5-2i]);",
+        "\\begin{bmatrix} 1 & j & -\\mathrm{j} & 0.5 - 2j \\end{bmatrix}",
     ],
 )
 def test_complex_spellings(load, content):
     assert load(content).chips().tolist() == [[[1, 1j, -1j, 0.5 - 2j]]]
+    assert load(content, shape=(1, 1, 4)) == load(content)
 
 
 def test_what_numpy_writes(load):
@@ -207,7 +236,11 @@ def test_the_report_says_how_the_file_was_read(load):
         ("   0  1  ...  9\n0  1 -1  ...  1\n1  1  1  ... -1\n", "abridged"),
         ("x = [1 1 1 -1] / 2;", "evaluates no expressions"),
         ("x = exp(1i * [0 1 2 3]);", "evaluates no expressions|line 1"),
-        ("x = complex([1 1 -1], [1 -1 1]);", "evaluates no expressions"),
+        ("x = complex([1 1 -1], [1 -1]);", "real arrays of one shape"),
+        ("H = \\frac{1}{2} \\begin{bmatrix} 1 & -1 \\end{bmatrix}", "evaluates no expressions"),
+        ("\\begin{bmatrix} 1 & -1 \\end{bmatrix}^T", "evaluates no expressions"),
+        ("\\begin{bmatrix} 1 & \\cdots & -1 \\end{bmatrix}", "abridged"),
+        ("\\begin{bmatrix} 1 & -1 \\\\ 1 & 1", "truncated"),
         ("x = [1 1 1; 1 -1 1]';", "evaluates no expressions"),
         ("[[1, -1, 1],\n [1, 1]]", "line 2, column 3: this row has 2 values"),
         ("[1, -1]]", "not opened"),
@@ -255,10 +288,11 @@ TWO_CODES = [[int(bit) for bit in f"{code:030b}"] for code in (0x18FE1B97, 0x2A6
 )
 def test_hexadecimal_spellings(load, content):
     assert load(content, values="hex", length=30, flock=1).phases()[:, 0].tolist() == TWO_CODES
+    assert load(content, values="hex", shape=(2, 1, 30)).phases()[:, 0].tolist() == TWO_CODES
 
 
 def test_hexadecimal_that_looks_like_a_number(load):
-    assert load("0650", values="hex", length=13).phases().ravel().tolist() == BARKER
+    assert load("0650", values="hex", length=13, align="left").phases().ravel().tolist() == BARKER
     assert load("1e11", values="hex", length=16).chips().real.sum() == 16 - 2 * 6
 
 
@@ -323,7 +357,10 @@ def test_one_of_several_lists_by_name(load):
 
 def test_matrices_in_source_code_are_codes(load):
     for text in ("a = [1 1; 1 -1];\nb = [1 -1; 1 1];", "c = {[1 1; 1 -1], [1 -1; 1 1]};"):
-        assert load(text).chips().tolist() == [[[1, 1], [1, -1]], [[1, -1], [1, 1]]]
+        assert load(text, shape=(2, 2, 2)).chips().tolist() == [
+            [[1, 1], [1, -1]],
+            [[1, -1], [1, 1]],
+        ]
     pages = "x(:,:,1) = [1 1 1; 1 -1 1];\nx(:,:,2) = [1 -1 -1; 1 1 -1];"
     assert load(pages, layout="MNK").chips()[1].tolist() == [[1, -1, -1], [1, 1, -1]]
 

@@ -13,7 +13,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from qcss._assumptions import AssumptionWarning
+from qcss._assumptions import AssumptionWarning, DoubtWarning
 from qcss._version import __version__
 from qcss.cli import messages
 
@@ -63,6 +63,7 @@ def _run(argv: Sequence[str] | None) -> int:
             warnings.simplefilter("default", UserWarning)
             warnings.simplefilter("ignore", DeprecationWarning)  # some are UserWarnings too
             warnings.simplefilter("always", AssumptionWarning)
+            warnings.simplefilter("always", DoubtWarning)
             warnings.showwarning = lambda message, *_, **__: messages.show_warning(message)
             status: int = options.run(options)
         sys.stdout.flush()

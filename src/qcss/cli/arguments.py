@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 import argparse
+import re
 import sys
 from typing import Any
 
-from qcss.io import atomic, formats, reading
+from qcss.io import atomic, formats
+from qcss.io.options import ALIGNMENTS, BIT_ORDERS, LAYOUTS, VALUES
+from qcss.io.options import Options as ReadingOptions
 from qcss.rectangles.construct import METHODS
 
 Parser = argparse.ArgumentParser
 Options = argparse.Namespace
+_READING = (
+    *("shape", "q", "flock", "layout", "variable", "values", "length", "skip_rows", "skip_columns"),
+    *("dtype", "align", "bit_order", "pad", "strict"),
+)
 
 
 def flag(name: str) -> str:
@@ -88,21 +95,37 @@ def check_output(options: Options) -> None:
         atomic.check_place(options.output)
 
 
+def _shape(text: str) -> tuple[int, ...]:
+    match = re.fullmatch(r"[(\[ ]*([0-9]+) *[,x] *([0-9]+) *[,x] *([0-9]+)[)\] ]*", text)
+    if not match:
+        raise argparse.ArgumentTypeError(f"must be K,M,N, such as 32,1,1023, not {text!r}")
+    return tuple(map(int, match.groups()))
+
+
 def add_reading(parser: Parser) -> None:
     group = parser.add_argument_group("what a file may leave open")
+    text = "codes, sequences in a code, and chips; exit 2 on any other set, and on any doubt"
+    group.add_argument("--shape", type=_shape, metavar="K,M,N", help=text)
     group.add_argument("--q", type=int, help="the alphabet of phases; also snaps rounded chips")
     group.add_argument("--flock", type=int, metavar="M", help="sequences in a code")
     text = "where the sequences are: rows, columns, or an axis order such as MNK"
-    group.add_argument("--layout", choices=reading.LAYOUTS, metavar="LAYOUT", help=text)
+    group.add_argument("--layout", choices=LAYOUTS, metavar="LAYOUT", help=text)
     text = "one of several arrays, such as results.codes; repeat it to join arrays"
     group.add_argument("--variable", metavar="NAME", action="append", help=text)
-    group.add_argument("--values", choices=reading.VALUES, help="what the numbers are")
+    group.add_argument("--values", choices=VALUES, help="what the numbers are")
     text = "chips in a sequence: cuts a stream, and drops the padding of hexadecimal codes"
     group.add_argument("--length", type=int, metavar="N", help=text)
     for what in ("rows", "columns"):
         text = f"leading {what} that are no data, labels included; 0 for none"
         group.add_argument(f"--skip-{what}", type=int, metavar="COUNT", help=text)
-    text = "exit 2 rather than assume anything that changes the answer"
+    text = "the NumPy type of raw samples, such as int16; little-endian"
+    group.add_argument("--dtype", metavar="TYPE", help=text)
+    text = "hexadecimal: whether the chips come before their padding (left) or after it"
+    group.add_argument("--align", choices=ALIGNMENTS, help=text)
+    text = "hexadecimal: whether the highest bit of each number comes first (big, the default)"
+    group.add_argument("--bit-order", choices=BIT_ORDERS, help=text)
+    group.add_argument("--pad", action="store_true", help="end shorter sequences with zeros")
+    text = "exit 2 rather than assume a default; --shape also refuses doubts"
     group.add_argument("--strict", action="store_true", help=text)
 
 
@@ -112,8 +135,11 @@ def add_join(parser: Parser) -> None:
 
 
 def reading_options(options: Options) -> dict[str, Any]:
-    names = ("q", "flock", "layout", "variable", "values", "length", "skip_rows", "skip_columns")
-    return {name: getattr(options, name) for name in (*names, "strict")}
+    return {name: getattr(options, name) for name in _READING}
+
+
+def checked_reading(options: Options) -> ReadingOptions:
+    return ReadingOptions.checked(**reading_options(options))
 
 
 def one_variable(options: Options) -> str | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qcss.cli import arguments, messages
 from qcss.cli.arguments import Options, Parser
-from qcss.io import files, reading
+from qcss.io import files, loading
 from qcss.rectangles.rectangle import Rectangle
 from qcss.sets.sequence_set import SequenceSet
 
@@ -32,8 +32,8 @@ def run(options: Options) -> int:
     if options.rectangle:
         item = files.load_rectangle(options.inputs[0], arguments.one_variable(options))
     else:
-        how = reading.Options.checked(**arguments.reading_options(options))
-        item = files.load_any(options.inputs, how, rectangles=True)
+        how = arguments.checked_reading(options)
+        item = loading.load_any(options.inputs, how, rectangles=True).item
     saving = files.Saving(options.output, item, options.write, **arguments.saving_options(options))
     saving.write(options.progress)
     messages.tell("note", f"read {item.shape} from {item.construction}")

@@ -9,7 +9,7 @@ import traceback
 from collections.abc import Sequence
 from typing import Any
 
-from qcss._assumptions import AssumptionWarning
+from qcss._assumptions import AssumptionWarning, DoubtWarning
 from qcss._version import __version__
 from qcss.io.atomic import is_standard_output
 
@@ -48,21 +48,31 @@ def is_closed_pipe(error: Exception) -> bool:
 
 
 def show_warning(warning: Warning | str) -> None:
-    tell("warning" if isinstance(warning, AssumptionWarning) else "note", warning)
+    is_about_the_answer = isinstance(warning, (AssumptionWarning, DoubtWarning))
+    tell("warning" if is_about_the_answer else "note", warning)
 
 
-def show_error(error: Exception) -> None:
+def _cause(error: Exception) -> str | None:
+    """What went wrong, unless the fault is ours."""
     if isinstance(error, OSError) and error.filename:
-        tell("error", f"{error.filename}: {error.strerror}")
-    elif isinstance(error, _EXPECTED):
-        tell("error", str(error) or type(error).__name__)
-    else:
-        traceback.print_exception(error)
-        tell(
-            "internal error",
-            f"{type(error).__name__}: {error}. This is a bug in qcss {__version__}; please report "
-            "it, with the command and the lines above",
-        )
+        return f"{error.filename}: {error.strerror}"
+    if isinstance(error, RuntimeError) and "can't start new thread" in str(error):
+        return "the system allows no more threads; raise its limit on processes or on memory"
+    return (str(error) or type(error).__name__) if isinstance(error, _EXPECTED) else None
+
+
+def show_error(error: Exception) -> str:
+    """Tell the user, and give back the message."""
+    if cause := _cause(error):
+        tell("error", cause)
+        return cause
+    traceback.print_exception(error)
+    fault = (
+        f"{type(error).__name__}: {error}. This is a bug in qcss {__version__}; please report "
+        "it, with the command and the lines above"
+    )
+    tell("internal error", fault)
+    return fault
 
 
 def as_json(value: Any) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 from qcss.cli import arguments, messages
 from qcss.cli.arguments import Options, Parser
-from qcss.io import files
+from qcss.io import files, loading
 from qcss.rectangles.checks import find_clash, is_latin
 from qcss.rectangles.construct import florentine_rectangle
 from qcss.rectangles.rectangle import Rectangle
@@ -52,7 +52,7 @@ def _property_asked(options: Options) -> str:
 
 
 def _check(options: Options) -> int:
-    rows, source = files.load_table(options.check, arguments.one_variable(options))
+    rows, source = loading.load_table(options.check, arguments.one_variable(options))
     clash, latin = find_clash(rows, options.circular, options.tuscan), is_latin(rows)
     if options.json:
         found = dataclasses.asdict(clash) if clash else None

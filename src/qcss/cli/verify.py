@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import logging
+import math
+import sys
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,13 +13,16 @@ from qcss import _validate as check
 from qcss._extras import require
 from qcss.analysis.report import Report
 from qcss.analysis.statistics import statistics
-from qcss.analysis.verify import METHODS, verify
+from qcss.analysis.verify import METHODS, main_peak, verify
 from qcss.analysis.verify.cluster import PATIENCE
 from qcss.cli import arguments, messages
 from qcss.cli.arguments import Options, Parser
-from qcss.io import files
+from qcss.io import loading
+from qcss.io.reading import Reading
+from qcss.io.streams import label_of
+from qcss.sets.sequence_set import SequenceSet
 
-EXAMPLE = "qcss verify codes.npz --max-delta 20 --strict"
+EXAMPLE = "qcss verify codes.npz --shape 160,20,20 --max-delta 20"
 _PASSED_ON = (
     "periodic",
     "odd",
@@ -26,11 +31,14 @@ _PASSED_ON = (
     "method",
     "workers",
     "progress",
-    "max_delta",
     "zero_zone",
     "pair_peaks",
     "shift_peaks",
 )
+_SHOWN_CHIPS = 8  # at each end of the set
+# A peak that is exactly at a limit in decibels must not fail by the rounding of a power of ten.
+_DECIBEL_SLACK = 1 + 2.0**-48
+_LARGEST_DECIBELS = 1000
 
 
 def add_arguments(parser: Parser) -> None:
@@ -38,6 +46,10 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument(
         "--max-delta", type=float, metavar="D", help="exit 1 at the first |R| above D"
     )
+    text = "the same for delta_db, the peak over the main peak: -20 is a tenth"
+    parser.add_argument("--max-db", type=float, metavar="DB", help=text)
+    text = "add the first and last chips as read, and what was skipped"
+    parser.add_argument("--show", action="store_true", help=text)
     arguments.add_kind(parser)
     text = "the peak of the ambiguity function, over the Doppler bins |f| < Z"
     parser.add_argument("--doppler", type=int, metavar="Z", help=text)
@@ -67,30 +79,100 @@ def _print_report(report: Report) -> None:
                 print(" ".join(f"{value:.6g}" for value in row))
 
 
-def _verify_one(path: str | list[str], options: Options, executor: Any) -> int:
-    codes = files.load(path, **arguments.reading_options(options))
+def _as_read(codes: SequenceSet, reading: Reading) -> dict[str, Any]:
+    first = codes[0].sequence(0, chips=True)[:_SHOWN_CHIPS]
+    last = codes[-1].sequence(-1, chips=True)[-_SHOWN_CHIPS:]
+    return {
+        "first_chips": [[chip.real, chip.imag] for chip in first.tolist()],
+        "last_chips": [[chip.real, chip.imag] for chip in last.tolist()],
+        "skipped": reading.skipped,
+    }
+
+
+def _print_as_read(shown: dict[str, Any]) -> None:
+    for end in ("first", "last"):
+        chips = [
+            f"{real:.4g}{imaginary:+.4g}j" if imaginary else f"{real:.4g}"
+            for real, imaginary in shown[f"{end}_chips"]
+        ]
+        print(f"{end:<10} {' '.join(chips)}")
+    for text in shown["skipped"] or ["nothing"]:
+        print(messages.printable(f"{'skipped':<10} {text}"))
+
+
+def _limits(codes: SequenceSet, options: Options) -> list[tuple[float, str, str]]:
+    """Each limit on |R|, with the figure that it is about and its value as the user gave it."""
+    limits = []
+    if options.max_delta is not None:
+        limits.append((options.max_delta, "delta_max", f"{options.max_delta:.12g}"))
+    if options.max_db is not None:
+        ratio = 10 ** (min(options.max_db, _LARGEST_DECIBELS) / 20) * _DECIBEL_SLACK
+        limits.append((ratio * main_peak(codes), "delta_db", f"{options.max_db:.12g} dB"))
+    return limits
+
+
+def _verdict(limits: list[tuple[float, str, str]], report: Report) -> str:
+    lowest, figure, given = min(limits)
+    if not report.within(lowest):
+        return f"FAIL: {figure} exceeds {given}"
+    return "PASS: " + " and ".join(f"{figure} is at most {given}" for _, figure, given in limits)
+
+
+def _verify_one(paths: list[str], options: Options, executor: Any) -> int:
+    codes, reading = loading.load_any(paths, arguments.checked_reading(options), rectangles=False)
+    assert isinstance(codes, SequenceSet)
+    limits = _limits(codes, options)
+    max_delta = min(limits)[0] if limits else None
     passed_on = {name: getattr(options, name) for name in _PASSED_ON}
-    report = verify(codes, executor=executor, **passed_on)
-    passed = options.max_delta is None or report.within(options.max_delta)
+    report = verify(codes, executor=executor, max_delta=max_delta, **passed_on)
+    passed = max_delta is None or report.within(max_delta)
     measured = None
     if options.statistics:
         how = {name: getattr(options, name) for name in ("periodic", "odd", "workers", "progress")}
         measured = statistics(codes, histogram=True, **how)
     if options.json:
-        facts = report.to_dict()
+        facts = report.to_dict() | {"file": " + ".join(paths)}
         if measured:
             facts["statistics"] = measured.to_dict()
-        if options.max_delta is not None:
+        if options.show:
+            facts |= _as_read(codes, reading)
+        if limits:
             facts["passed"] = passed
         print(messages.as_json(facts))
     else:
         _print_report(report)
         if measured:
             print(measured)
-        if options.max_delta is not None:
-            verdict = "PASS: delta_max is at most" if passed else "FAIL: delta_max exceeds"
-            print(f"{verdict} {options.max_delta:.12g} for (K, M, N) = {report.shape}")
+        if options.show:
+            _print_as_read(_as_read(codes, reading))
+        if limits:
+            name = messages.printable(" + ".join(map(label_of, paths)))
+            print(f"{_verdict(limits, report)} for (K, M, N) = {report.shape} in {name}")
     return 0 if passed else 1
+
+
+def _verify_or_tell(paths: list[str], options: Options, executor: Any) -> int:
+    try:
+        return _verify_one(paths, options, executor)
+    except Exception as error:
+        if messages.is_closed_pipe(error):
+            raise
+        facts: dict[str, Any] = {"file": " + ".join(paths), "error": messages.show_error(error)}
+    if _has_limit(options):
+        facts["passed"] = False
+    if options.json:
+        print(messages.as_json(facts))
+    return 2
+
+
+def _has_limit(options: Options) -> bool:
+    return options.max_delta is not None or options.max_db is not None
+
+
+def _summary(statuses: list[int], options: Options) -> str:
+    fine, failed, unread = (statuses.count(status) for status in (0, 1, 2))
+    verdicts = f"{fine} passed, {failed} failed" if _has_limit(options) else f"{fine} verified"
+    return f"{len(statuses)} files: {verdicts}, {unread} could not be checked"
 
 
 @contextlib.contextmanager
@@ -118,16 +200,16 @@ def _cluster(address: str | None) -> Iterator[Any]:
 def run(options: Options) -> int:
     if options.max_delta is not None:
         check.non_negative("--max-delta", options.max_delta)
-    status = 0
+    if options.max_db is not None and math.isnan(options.max_db):
+        raise ValueError("--max-db must be a number, not nan")
+    arguments.checked_reading(options)
+    statuses: list[int] = []
     with _cluster(options.scheduler) as executor:
-        for index, path in enumerate([options.files] if options.join else options.files):
-            if index and not options.json:
+        for paths in [options.files] if options.join else [[path] for path in options.files]:
+            if statuses and not options.json:
                 print()
-            try:
-                status = max(status, _verify_one(path, options, executor))
-            except Exception as error:
-                if messages.is_closed_pipe(error):
-                    raise
-                messages.show_error(error)
-                status = 2
-    return status
+            statuses.append(_verify_or_tell(paths, options, executor))
+    if len(statuses) > 1:
+        sys.stdout.flush()
+        messages.tell("summary", _summary(statuses, options))
+    return max(statuses)

@@ -7,8 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from qcss._shapes import AXIS_ORDERS, axes_of
+from qcss.io import padding
 from qcss.io.contents import Contents, Origin
-from qcss.io.reading import AXIS_ORDERS, Reading, option
+from qcss.io.options import option
+from qcss.io.reading import Reading
 
 
 class Stack(NamedTuple):
@@ -36,20 +39,24 @@ def _doubt_three_axes(contents: Contents, order: str, reading: Reading) -> None:
         )
 
 
+def order_of(contents: Contents, layout: str | None) -> str:
+    """The order of three axes that the layout states, or else the usual one."""
+    usual = "MNK" if contents.origin is Origin.PAGES else "KMN"
+    if layout == "columns":
+        return usual.replace("MN", "NM")
+    return layout if layout and layout in AXIS_ORDERS else usual
+
+
 def _from_three_axes(contents: Contents, reading: Reading) -> Stack:
     layout = reading.options.layout
-    order = "MNK" if contents.origin is Origin.PAGES else "KMN"
+    order = order_of(contents, layout)
     if layout is None:
         _doubt_three_axes(contents, order, reading)
-    elif layout == "columns":
-        order = order.replace("MN", "NM")
-    elif layout in AXIS_ORDERS:
-        order = layout
     reading.note(f"axes {order}" if layout else f"axes {order} (--layout reorders them)")
-    return Stack(contents.values.transpose([order.index(axis) for axis in "KMN"]), is_grouped=True)
+    return Stack(contents.values.transpose(axes_of(order)), is_grouped=True)
 
 
-def _in_blocks(contents: Contents, flock: int | None) -> NDArray[Any]:
+def in_blocks(contents: Contents, flock: int | None) -> NDArray[Any]:
     """A table as a stack of matrices: its runs of rows between blank lines."""
     values, blocks = contents.values, contents.blocks
     if blocks is None or len(blocks.sizes) == 1:
@@ -89,18 +96,16 @@ def _require_rows(height: int, width: int, reading: Reading) -> None:
 
 def _from_table(contents: Contents, reading: Reading, is_joined: bool) -> Stack:
     layout, values = reading.options.layout, contents.values
-    if layout in AXIS_ORDERS:
-        raise ValueError(f"layout {layout!r} needs three axes, not shape {values.shape}")
     if values.ndim == 1 or (is_joined and 1 in values.shape):
         return Stack(values.reshape(1, 1, -1), is_grouped=False)
-    stack = _in_blocks(contents, reading.options.flock)
+    stack = in_blocks(contents, reading.options.flock)
     if layout is None and contents.origin is not Origin.SEQUENCES:
         _require_rows(stack.shape[1], stack.shape[2], reading)
     reading.note(f"sequences in {layout or 'rows'}")
     return Stack(stack.swapaxes(1, 2) if layout == "columns" else stack, len(stack) > 1)
 
 
-def _cut(stack: Stack, length: int, reading: Reading) -> Stack:
+def cut(stack: Stack, length: int, reading: Reading) -> Stack:
     """Sequences of the given length, out of values that run on."""
     count, flock, n = stack.values.shape
     if flock * n % length:
@@ -112,11 +117,18 @@ def _cut(stack: Stack, length: int, reading: Reading) -> Stack:
     return Stack(stack.values.reshape(count, -1, length), stack.is_grouped)
 
 
+def check_dimensions(contents: Contents, reading: Reading) -> None:
+    shape, layout = contents.values.shape, reading.options.layout
+    if not 1 <= len(shape) <= 3:
+        raise ValueError(f"its array must have 1 to 3 dimensions, not shape {shape}")
+    if layout in AXIS_ORDERS and len(shape) < 3:
+        raise ValueError(f"layout {layout!r} needs three axes, not shape {shape}")
+
+
 def stack_of(contents: Contents, reading: Reading, is_joined: bool) -> Stack:
     """The sequences of a foreign array. When it `is_joined` to others, a vector is a sequence."""
     shape, length = contents.values.shape, reading.options.length
-    if not 1 <= len(shape) <= 3:
-        raise ValueError(f"its array must have 1 to 3 dimensions, not shape {shape}")
+    check_dimensions(contents, reading)
     if len(shape) == 3:
         stack = _from_three_axes(contents, reading)
     else:
@@ -125,7 +137,7 @@ def stack_of(contents: Contents, reading: Reading, is_joined: bool) -> Stack:
     if len(shape) == 3 and length not in (None, n):
         raise ValueError(f"its sequences have {n} chips, so length cannot be {length}")
     if length not in (None, n):
-        return _cut(stack, length or n, reading)
+        return cut(stack, length or n, reading)
     if n == 1 and length is None and contents.origin is not Origin.NUMPY_AS_SAVED:
         reading.assume(
             "each value was taken for a sequence of length 1, which has no shifts to check; "
@@ -140,7 +152,9 @@ def joined(stacks: list[Stack]) -> Stack:
         return stacks[0]
     lengths = [stack.values.shape[2] for stack in stacks]
     if len(set(lengths)) > 1:
-        raise ValueError(f"sequences that are joined must have one length, not {lengths[:10]}")
+        raise ValueError(
+            f"sequences that are joined must have one length, not {lengths[:10]}; {padding.ADVICE}"
+        )
     flocks = {stack.values.shape[1] for stack in stacks}
     if len(flocks) == 1 and all(stack.is_grouped for stack in stacks):
         return Stack(np.concatenate([stack.values for stack in stacks]), is_grouped=True)

@@ -54,7 +54,8 @@ class Contents:
     values: NDArray[Any]
     origin: Origin
     header: Header | None = None
-    q: int | None = None  # the alphabet, if a foreign file states one
+    q: int | None = None  # the alphabet, if the spelling shows it
+    stored_q: int | None = None  # a variable q beside the array, which may mean something else
     kind: str | None = None  # "phases" or "chips", if the spelling shows which
     blocks: Blocks | None = None
     column_names: list[str] = field(default_factory=list)

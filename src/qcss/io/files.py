@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike
 
 from qcss import _validate as check
-from qcss._assumptions import AssumptionError, warn
 from qcss._parallel import progress_bar
-from qcss.io import atomic, formats, interpret, margins, streams
-from qcss.io.contents import Contents
+from qcss.io import atomic, formats, loading
 from qcss.io.formats import delimited, raw
 from qcss.io.formats.record import Format
 from qcss.io.header import MAX_VALUES
+from qcss.io.options import Options
 from qcss.io.payload import Payload
-from qcss.io.reading import Options, Reading
 from qcss.io.streams import PathLike
-from qcss.rectangles.rectangle import Rectangle, symbols
+from qcss.rectangles.rectangle import Rectangle
 from qcss.sets.sequence_set import Code, SequenceSet, as_set
 
 
@@ -130,55 +126,6 @@ def save(
     Saving(path, s, values, format, name, bare=bare).write(check.flag("progress", progress))
 
 
-@contextlib.contextmanager
-def _errors_named(label: str, reading: Reading) -> Iterator[None]:
-    """Start each error with the file's name, and end it with the doubts that may explain it."""
-    try:
-        yield
-    except (ValueError, check.ArgumentTypeError) as error:
-        kind = check.TooLargeError if isinstance(error, MemoryError) else ValueError
-        doubts = "".join(f". Note that {text}" for text in reading.assumptions)
-        raise kind(f"{label}: {error}{doubts}") from None
-
-
-def _read(path: PathLike, reading: Reading) -> list[Contents]:
-    with streams.opened(path) as stream:
-        chosen = formats.for_reading(path, stream.read(formats.START_BYTES), reading.options)
-        stream.seek(0)
-        return chosen.read(stream, reading)
-
-
-def _say_assumptions(label: str, reading: Reading) -> None:
-    if reading.options.strict and reading.assumptions:
-        raise AssumptionError(f"{label}: {'. Also, '.join(reading.assumptions)}")
-    for text in reading.assumptions:
-        warn(f"{label}: {text}")
-
-
-def load_any(
-    paths: PathLike | Sequence[PathLike], options: Options, *, rectangles: bool
-) -> SequenceSet | Rectangle:
-    """As `load`. With `rectangles`, a rectangle that qcss saved comes back too."""
-    listed: list[Any] = list(paths) if isinstance(paths, (list, tuple)) else [paths]
-    if not listed:
-        raise ValueError("path must name at least one file")
-    labels = [streams.label_of(path) for path in listed]
-    reading, parts = Reading(options), []
-    for path, label in zip(listed, labels):
-        with _errors_named(label, reading):
-            found = _read(path, reading)
-            is_joined = len(listed) > 1 or len(found) > 1
-            header = found[0].header
-            if rectangles and not is_joined and header and header.kind == "rectangle":
-                return Rectangle(_table(found), label)
-            parts += [interpret.part_of(contents, reading, is_joined) for contents in found]
-    label = " + ".join(labels)
-    with _errors_named(label, reading):
-        codes = interpret.to_set(parts, label, reading)
-    _say_assumptions(label, reading)
-    return codes
-
-
 def load(
     path: PathLike | Sequence[PathLike],
     q: int | None = None,
@@ -191,11 +138,17 @@ def load(
     length: int | None = None,
     skip_rows: int | None = None,
     skip_columns: int | None = None,
+    shape: Sequence[int] | None = None,
+    dtype: DTypeLike | None = None,
+    align: str | None = None,
+    bit_order: str | None = None,
+    pad: bool = False,
 ) -> SequenceSet:
-    """Read a set from a file: NumPy, MATLAB, Octave, HDF5, Excel, JSON, text or raw samples.
+    """Read a set from a file: NumPy, MATLAB, Octave, HDF5, Excel, JSON, text, code or samples.
 
     A file that qcss wrote with a header needs no option. Other files can leave things open. Then
     qcss either asks for an option in an error, or assumes the likeliest reading and warns.
+    With `shape`, it gives a set of that shape about which it has no doubt, or an error.
 
     Parameters
     ----------
@@ -212,12 +165,24 @@ def load(
     values : {"phases", "chips", "radians", "degrees", "hex", "iq"}, optional
         What the numbers are. With "iq", neighbouring columns are real and imaginary parts.
     strict : bool, default False
-        Raise an error in place of each warning. Use this in tests.
+        Raise an error in place of each `AssumptionWarning`.
     length : int, optional
         The number of chips in a sequence. It cuts a stream, and drops the padding of
         hexadecimal codes.
     skip_rows, skip_columns : int, optional
         How many leading ones are not data, labels included. 0 says that there are none.
+    shape : (int, int, int), optional
+        The set's (K, M, N). Use this in tests. It stands for `flock`, for the `length` of a stream,
+        and for `layout` if the stored order of axes fits, or else exactly one other. Every value
+        must then be in the set or plainly a label, and each warning is an error.
+    dtype : data-type, optional
+        The NumPy type of raw samples, such as "int16". They are little-endian.
+    align : {"left", "right"}, optional
+        Whether the chips of a hexadecimal code come before its padding or after it.
+    bit_order : {"big", "little"}, optional
+        Whether each hexadecimal number has its highest bit first (the default) or its lowest.
+    pad : bool, default False
+        End shorter sequences with chips of zero, up to the length of the longest.
 
     Returns
     -------
@@ -227,7 +192,8 @@ def load(
     Raises
     ------
     ValueError
-        If the file is damaged, or cannot be read without an option, which the message names.
+        If the file is damaged, does not have the shape, or cannot be read without an option, which
+        the message names.
     OSError
         If the file cannot be opened.
     ImportError
@@ -237,15 +203,18 @@ def load(
     -----
     AssumptionWarning
         If an assumption changes the answer. The message names the option that settles it.
+    DoubtWarning
+        If values were dropped or joined without proof, or the set looks wrong.
 
     Examples
     --------
     >>> from pathlib import Path
     >>> _ = Path("pair.txt").write_text("++\\n+-\\n")
-    >>> qcss.verify(qcss.load("pair.txt", flock=2, strict=True)).is_perfect
+    >>> qcss.verify(qcss.load("pair.txt", shape=(1, 2, 2))).is_perfect
     True
     """
     options = Options.checked(
+        shape=shape,
         q=q,
         flock=flock,
         layout=layout,
@@ -254,38 +223,15 @@ def load(
         length=length,
         skip_rows=skip_rows,
         skip_columns=skip_columns,
+        dtype=dtype,
+        align=align,
+        bit_order=bit_order,
+        pad=pad,
         strict=strict,
     )
-    loaded = load_any(path, options, rectangles=False)
+    loaded = loading.load_any(path, options, rectangles=False).item
     assert isinstance(loaded, SequenceSet)
     return loaded
-
-
-def _table(found: list[Contents]) -> NDArray[Any]:
-    """The contents as zero-based rows, whose symbols may yet be out of range."""
-    contents = found[0]
-    header, values = contents.header, contents.values
-    if header and header.kind != "rectangle":
-        raise ValueError("it holds a set, not a rectangle; use load, or qcss verify")
-    if header:
-        values = header.shaped(values)
-    elif values.ndim == 1:
-        values = values[None]
-    elif values.ndim == 2 and margins.is_named_as_labels(contents):
-        values = values[:, 1:]
-    return symbols(values, "its table")
-
-
-def load_table(path: PathLike, variable: str | None) -> tuple[NDArray[Any], str]:
-    """A rectangle's rows, even if they are no permutations, and how they were read."""
-    if variable is not None and not isinstance(variable, str):
-        raise TypeError(f"variable must be one name, not {variable!r:.60}")
-    reading = Reading(Options(variables=(variable,) if variable else (), usual_variable="rows"))
-    label = streams.label_of(path)
-    with _errors_named(label, reading):
-        rows = _table(_read(path, reading))
-    _say_assumptions(label, reading)
-    return rows, f"{label}: {'; '.join(reading.notes)}"
 
 
 def load_rectangle(path: PathLike, variable: str | None = None) -> Rectangle:
@@ -317,4 +263,4 @@ def load_rectangle(path: PathLike, variable: str | None = None) -> Rectangle:
     >>> qcss.load_rectangle("rows.txt").tolist()
     [[0, 1, 2], [0, 2, 1]]
     """
-    return Rectangle(*load_table(path, variable))
+    return Rectangle(*loading.load_table(path, variable))

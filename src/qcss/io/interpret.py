@@ -9,14 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcss import _validate as check
-from qcss.io import axes, margins, meaning, parts
+from qcss.io import axes, fitting, margins, meaning, padding, parts, plausibility
 from qcss.io.axes import Stack
 from qcss.io.contents import Contents
 from qcss.io.header import Header
-from qcss.io.reading import Reading, option
+from qcss.io.options import ANGLES, option
+from qcss.io.reading import Reading
 from qcss.sets import from_arrays, stored
 from qcss.sets.recognition import float_bits
 from qcss.sets.sequence_set import SequenceSet
+
+Stored = stored.StoredPhases | stored.Chips
 
 
 class Part(NamedTuple):
@@ -26,9 +29,12 @@ class Part(NamedTuple):
     kind: str | None  # "phases" or "chips", if that is known yet
     q: int | None
     bits: int  # the size of the floats in which the values were rounded
+    is_own: bool = False  # whether qcss wrote it, with a header
+    is_q_stored: bool = False  # whether q is only a variable that stood beside it
+    lengths: check.Integers | None = None  # of the sequences, if some have been padded
 
 
-def _own_part(contents: Contents, header: Header, reading: Reading) -> Part:
+def _own_part(contents: Contents, header: Header, reading: Reading, is_joined: bool) -> Part:
     """A file that qcss wrote says everything, so options can only agree with it."""
     options = reading.options
     if header.kind == "rectangle":
@@ -44,12 +50,17 @@ def _own_part(contents: Contents, header: Header, reading: Reading) -> Part:
             f"it states that it holds {header.kind} in rows, of shape {header.shape}; "
             "drop the option that says otherwise"
         )
+    # Single sequences are joined into codes by a flock.
+    if options.flock not in (None, header.shape[1]) and not (is_joined and header.shape[1] == 1):
+        reading.doubt(
+            f"it states that it has shape {header.shape}, but its sequences were regrouped into "
+            f"codes of {options.flock}; leave out {option('flock')}"
+        )
     values = check.numbers("its array", contents.values, "biufc")
     if header.kind == "chips" and values.shape == (*header.shape, 2):
         values = parts.as_complex(values)[..., 0]
-    return Part(
-        Stack(header.shaped(values), is_grouped=True), header.kind, header.q, header.precision
-    )
+    stack = Stack(header.shaped(values), is_grouped=True)
+    return Part(stack, header.kind, header.q, header.precision, is_own=True)
 
 
 def _compact(values: NDArray[Any]) -> NDArray[Any]:
@@ -61,37 +72,52 @@ def _compact(values: NDArray[Any]) -> NDArray[Any]:
 
 
 def _foreign_part(contents: Contents, reading: Reading, is_joined: bool) -> Part:
-    wanted = reading.options.values
+    options, wanted = reading.options, reading.options.values
     values = check.numbers("its array", contents.values, "biufc")
+    has_gaps = options.pad and bool(np.isnan(values).any())
     if values.dtype.kind in "fc":
-        check.refuse_where("its array", values, ~np.isfinite(values), "finite numbers")
+        is_bad = np.isinf(values) if has_gaps else ~np.isfinite(values)
+        check.refuse_where("its array", values, is_bad, "finite numbers")
     if wanted == "hex" and contents.kind != "phases":
         raise ValueError("it holds numbers, and no text that could be hexadecimal")
     bits = float_bits(values.dtype)
-    contents.values = _compact(values)
+    contents.values = values if has_gaps else _compact(values)
+    contents.has_margins &= not has_gaps
     with np.errstate(over="ignore", invalid="ignore"):
         margins.strip(contents, reading)
         parts.combine(contents, reading)
-    stack = axes.stack_of(contents, reading, is_joined)
-    if wanted in ("radians", "degrees"):
+    if options.shape:
+        stack = fitting.stack_of(contents, options.shape, reading, is_joined)
+    else:
+        stack = axes.stack_of(contents, reading, is_joined)
+    sequences, lengths = padding.filled(stack.values) if has_gaps else (stack.values, None)
+    if wanted in ANGLES:
         reading.note(f"angles in {wanted}")
-        stack = stack._replace(values=meaning.chips_of_angles(stack.values, wanted))
+        sequences = meaning.chips_of_angles(sequences, wanted)
     kind = contents.kind
     if wanted not in (None, "hex"):
         kind = "phases" if wanted == "phases" else "chips"
-    return Part(stack, kind, contents.q, bits)
+    return Part(stack._replace(values=sequences), kind, contents.q, bits, lengths=lengths)
 
 
 def part_of(contents: Contents, reading: Reading, is_joined: bool) -> Part:
     """The sequences of one array. It `is_joined` if others come before or after it."""
     if contents.header:
-        part = _own_part(contents, contents.header, reading)
+        part = _own_part(contents, contents.header, reading, is_joined)
     else:
         part = _foreign_part(contents, reading, is_joined)
     q = reading.options.q
     if q is not None and part.q not in (None, q):
         raise ValueError(f"it states q = {part.q}, so q cannot be {q}")
-    return part._replace(q=q or part.q)
+    if q or part.q or not contents.stored_q:
+        return part._replace(q=q or part.q)
+    return part._replace(q=contents.stored_q, is_q_stored=True)
+
+
+def _together(some_parts: list[Part]) -> NDArray[Any]:
+    if len(some_parts) == 1:
+        return some_parts[0].stack.values
+    return np.concatenate([part.stack.values.ravel() for part in some_parts])
 
 
 def _with_kinds(all_parts: list[Part], reading: Reading) -> list[Part]:
@@ -99,12 +125,9 @@ def _with_kinds(all_parts: list[Part], reading: Reading) -> list[Part]:
     undecided = [part for part in all_parts if part.kind is None]
     if not undecided:
         return all_parts
-    values = undecided[0].stack.values
-    if len(undecided) > 1:
-        values = np.concatenate([part.stack.values.ravel() for part in undecided])
     q = next((part.q for part in undecided if part.q), None)
     with np.errstate(over="ignore", invalid="ignore"):
-        kind = meaning.decide(values, q, reading)
+        kind = meaning.decide(_together(undecided), q, reading)
     return [part if part.kind else part._replace(kind=kind, q=part.q or q) for part in all_parts]
 
 
@@ -122,22 +145,38 @@ def _phases(values: NDArray[Any], q: int | None) -> stored.StoredPhases:
     )
 
 
-def _source(all_parts: list[Part], reading: Reading) -> stored.StoredPhases | stored.Chips:
-    alphabets = {part.q for part in all_parts}
-    q = all_parts[0].q if len(alphabets) == 1 else None
-    if len(alphabets) == 1 and all(part.kind == "phases" for part in all_parts):
-        values = axes.in_codes(axes.joined([part.stack for part in all_parts]), reading)
-        patterns = _phases(values, q)
-        is_reduced = values.min() >= 0 and int(values.max()) < patterns.q
-        reading.note(f"phases modulo {q}" + ("" if is_reduced else " (some were outside 0 .. q-1)"))
-        return patterns
-    values = axes.in_codes(axes.joined([_as_chips(part) for part in all_parts]), reading)
+def _in_codes(stacks: list[Stack], reading: Reading) -> NDArray[Any]:
+    if reading.options.shape:
+        return fitting.in_codes(stacks, reading.options.shape, reading)
+    return axes.in_codes(axes.joined(stacks), reading)
+
+
+def _of_phases(all_parts: list[Part], q: int | None, reading: Reading) -> stored.StoredPhases:
+    values = _in_codes([part.stack for part in all_parts], reading)
+    patterns = _phases(values, q)
+    is_reduced = values.min() >= 0 and int(values.max()) < patterns.q
+    reading.note(f"phases modulo {q}" + ("" if is_reduced else " (some were outside 0 .. q-1)"))
+    return patterns
+
+
+def _of_chips(all_parts: list[Part], q: int | None, reading: Reading) -> Stored:
+    values = _in_codes([_as_chips(part) for part in all_parts], reading)
+    bits = min(part.bits for part in all_parts)
+    if all(part.is_own for part in all_parts):
+        plausibility.doubt_zeros(values, reading)
+    else:
+        plausibility.doubt_chips(values, reading)
     try:
-        source = from_arrays.from_chips(values, q, bits=min(part.bits for part in all_parts))
+        source = from_arrays.from_chips(values, q, bits=bits)
     except ValueError as error:
-        if q is None or values.dtype.kind == "c" or values.all():
+        if q is None or isinstance(error, check.TooLargeError):
             raise
-        raise ValueError(f"{error}; leave out {option('q')} for chips that may be 0") from None
+        if not all(part.is_q_stored for part in all_parts):
+            if values.dtype.kind == "c" or values.all():
+                raise
+            raise ValueError(f"{error}; leave out {option('q')} for chips that may be 0") from None
+        reading.note(f"its q = {q} is not their alphabet")
+        source = from_arrays.from_chips(values, None, bits=bits)
     reading.note("chips")
     if source.nearby_q:
         reading.note(
@@ -147,8 +186,44 @@ def _source(all_parts: list[Part], reading: Reading) -> stored.StoredPhases | st
     return source
 
 
+def _source(all_parts: list[Part], reading: Reading) -> Stored:
+    alphabets = {part.q for part in all_parts}
+    q = all_parts[0].q if len(alphabets) == 1 else None
+    if len(alphabets) == 1 and all(part.kind == "phases" for part in all_parts):
+        return _of_phases(all_parts, q, reading)
+    return _of_chips(all_parts, q, reading)
+
+
+def _padded_source(all_parts: list[Part], reading: Reading) -> Stored:
+    longest = max(part.stack.values.shape[2] for part in all_parts)
+    extended, lengths = [], []
+    for part in all_parts:
+        count, flock, n = part.stack.values.shape
+        lengths.append(np.full(count * flock, n) if part.lengths is None else part.lengths)
+        stack = part.stack._replace(values=padding.extended(part.stack.values, longest))
+        extended.append(part._replace(stack=stack))
+    source, all_lengths = _source(extended, reading), np.concatenate(lengths)
+    if all_lengths.min() == longest:
+        return source
+    reading.note(f"padded with zeros to {longest}")
+    chips = padding.zeroed(SequenceSet(source).chips(), all_lengths)
+    return from_arrays.from_chips(chips, None, bits=min(part.bits for part in all_parts))
+
+
+def _doubt_phases(all_parts: list[Part], reading: Reading) -> None:
+    """All the parts of one alphabet together, as one of them may well be all zeros."""
+    foreign = [part for part in all_parts if part.kind == "phases" and not part.is_own]
+    for q in {part.q for part in foreign if part.q}:
+        values = _together([part for part in foreign if part.q == q])
+        plausibility.doubt_phases(values, q, reading)
+
+
 def to_set(all_parts: list[Part], label: str, reading: Reading) -> SequenceSet:
     """The set of the parts' sequences, whose `construction` says how they were read."""
-    source = _source(_with_kinds(all_parts, reading), reading)
+    all_parts = _with_kinds(all_parts, reading)
+    source = (_padded_source if reading.options.pad else _source)(all_parts, reading)
+    _doubt_phases(all_parts, reading)
+    if not all(part.is_own for part in all_parts):
+        plausibility.doubt_shape(source.shape, reading)
     description = f"{label}: {'; '.join(reading.notes)}"
     return SequenceSet(dataclasses.replace(source, description=description))

@@ -1,7 +1,7 @@
 """Rows and columns of numbers that are no chips: row numbers, a header 0, 1, 2, and totals.
 
-Beside chips these stand out, and are dropped. Phases can count up too, so there they are kept, with
-a warning.
+Beside chips of one size these stand out, which proves what they are. Phases and angles can count up
+and add up too, so there it takes a doubt, or the shape.
 """
 
 from __future__ import annotations
@@ -14,15 +14,17 @@ from numpy.typing import NDArray
 
 from qcss.io.contents import Contents
 from qcss.io.meaning import common_modulus, is_whole
-from qcss.io.reading import Reading, counted, option
+from qcss.io.options import ANGLES, option
+from qcss.io.reading import Evidence, Reading, counted, sample_of
 
 Table = NDArray[Any]
 TOTAL_NAMES = ("total", "totals", "grand total", "sum", "mean", "average")
-_INDEX_NAME = re.compile(
-    r"id|idx|index|no\.?|nr|number|row|user|code|seq|sequence|unnamed: 0"
-    r"|prn|sv|svid|root|chip|sample|time|[kntu]",
-    re.IGNORECASE,
+_INDEX_NAME = re.compile(r"id|idx|index|no\.?|nr|row|unnamed: 0|prn|sv|svid|time", re.IGNORECASE)
+# These may name a column of values too.
+_LOOSE_INDEX_NAME = re.compile(
+    r"number|user|code|seq|sequence|root|chip|sample|[kntu]", re.IGNORECASE
 )
+_FEWEST_IN_A_COUNT = 4  # numbers. Fewer count up by chance
 _MOST_MARGINS = 8  # leading columns or rows
 _SAMPLE = 512  # rows and columns that are enough for a doubt
 
@@ -37,6 +39,10 @@ def _as_labels(line: NDArray[Any]) -> NDArray[np.float64] | None:
     if line.imag.any() or line.real.min() < 0 or not is_whole(line):
         return None
     return np.asarray(line.real, np.float64)
+
+
+def _are_distinct(labels: NDArray[np.float64]) -> bool:
+    return len(np.unique(labels)) == len(labels)
 
 
 def _is_ordered_like_labels(labels: NDArray[np.float64]) -> bool:
@@ -61,7 +67,7 @@ def _is_surely_labels(table: Table, reading: Reading) -> bool:
     if labels is None or len(labels) < 3:
         return False
     # A header's corner may repeat a number.
-    if len(np.unique(labels)) < len(labels) and not (len(labels) > 4 and counts_up(labels[1:])):
+    if not _are_distinct(labels) and not (len(labels) > 4 and counts_up(labels[1:])):
         return False
     if 2 * np.count_nonzero((rest.real != np.rint(rest.real)) | (rest.imag != 0)) > rest.size:
         return True
@@ -114,16 +120,52 @@ def _is_sum_of(last: NDArray[Any], others: Table) -> bool:
     )
 
 
-def _ends_in_total(table: Table) -> bool:
-    """Whether the last row is the sum of those above it, and larger than any of them."""
+def _summed_rows(table: Table) -> Table | None:
+    """The rows of which the last is the sum, if it is larger than any of them."""
     if table.shape[1] < 4:
-        return False
+        return None
     # The first row and column may be margins, and then take no part in the sum.
     last = table[-1, 1:]
     for others in (table[:-1, 1:], table[1:-1, 1:]):
         if len(others) > 1 and _is_sum_of(last, others):
-            return bool(np.abs(last).max() > 1.1 * np.abs(others).max())
-    return False
+            return others if np.abs(last).max() > 1.1 * np.abs(others).max() else None
+    return None
+
+
+def _contrast(line: NDArray[Any], rest: Table, q: int | None, reading: Reading) -> Evidence:
+    """How surely the line has a value that the rest shows to be no chip and no phase."""
+    wanted = reading.options.values
+    is_real_and_whole = is_whole(rest) and not rest.imag.any()
+    are_phases = wanted == "phases" or (
+        wanted is None and is_real_and_whole and rest.real.min() >= 0
+    )
+    if not are_phases and wanted not in ANGLES and (modulus := common_modulus(rest)):
+        is_strange = np.abs(np.abs(line.astype(np.complex128)) - modulus) > 0.1 * modulus
+        is_strange &= (line != 0) | rest.all()
+        return Evidence.PROOF if is_strange.any() else Evidence.WEAK
+    if is_real_and_whole:
+        # Phases need not be reduced, so one that is out of range proves nothing.
+        is_unlike = q is not None and rest.real.max() < q <= line.real.max()
+    else:
+        is_unlike = is_whole(line) and not line.imag.any()
+    return Evidence.PLAIN if is_unlike else Evidence.WEAK
+
+
+def evidence_of_named_total(
+    line: NDArray[Any], others: Table, q: int | None, reading: Reading
+) -> Evidence:
+    """For a line with one of the `TOTAL_NAMES`. A code may be called "sum" too."""
+    total = others.sum(axis=0, dtype=np.complex128)
+    is_total = any(np.allclose(line, each, 1e-3, 0.01) for each in (total, total / len(others)))
+    contrast = _contrast(line, others, q, reading)
+    if contrast > Evidence.WEAK:
+        return Evidence.PROOF if is_total else Evidence.PLAIN
+    has_alphabet = q or common_modulus(others) or reading.options.values in ANGLES
+    return Evidence.PLAIN if is_total and not has_alphabet else Evidence.WEAK
+
+
+def total_advice(noun: str) -> str:
+    return f"if the {noun} is data, give {option('shape')}"
 
 
 class _Side:
@@ -159,28 +201,87 @@ class _Side:
         if count >= self.table.shape[1]:
             raise ValueError(f"{option(f'skip_{self.noun}s', wanted)} leaves nothing of it")
         if count > 0:
+            reading.note(f"{counted(count, self.noun)} skipped", sample_of(self.table[:, 0]))
             self.drop(leading=count)
-            reading.note(f"{counted(count, self.noun)} skipped")
+
+    def advice(self, count: int = 1) -> str:
+        skip = option(f"skip_{self.noun}s", self.skipped + count)
+        return f"give {skip} to drop it, or 0 to keep it"
+
+    def holds_sequences(self, reading: Reading) -> bool:
+        """Whether its lines are the sequences, by the layout or else by the shape."""
+        layout, n = reading.options.layout, reading.options.n
+        has_long_rows = n is None or 0 <= self.contents.values.shape[1] - n <= 2
+        are_in_rows = layout == "rows" if layout else has_long_rows
+        return are_in_rows == (self.noun == "row")
+
+    def evidence_of_labels(self, q: int | None, reading: Reading) -> Evidence:
+        labels = _as_labels(self.table[:, 0])
+        if labels is None or not (_are_distinct(labels) or _is_ordered_like_labels(labels)):
+            return Evidence.WEAK
+        contrast = _contrast(labels, _inner(self.table), q, reading)
+        # A sequence that counts up is common: it is a row of the DFT.
+        is_count = len(labels) >= _FEWEST_IN_A_COUNT and counts_up(labels)
+        if is_count and not self.holds_sequences(reading):
+            return max(contrast, Evidence.PLAIN)
+        return contrast
+
+    def drop_labels(self, q: int | None, reading: Reading) -> None:
+        """Drop a first line of numbers that are labels."""
+        if self.table.shape[1] < 2:
+            return
+        is_sure = _is_surely_labels(self.table, reading)
+        if not is_sure and reading.options.shape is None:
+            return
+        evidence = self.evidence_of_labels(q, reading)
+        if evidence is Evidence.WEAK and counts_up(self.table[:, 0]):
+            reading.hint(f"its first {self.noun} counts up; {self.advice()}")
+        if reading.guess(
+            f"a first {self.noun} of numbers skipped as labels",
+            evidence if is_sure else min(evidence, Evidence.PLAIN),
+            self.advice(),
+            skipped=sample_of(self.table[:, 0]),
+            is_default=is_sure,
+        ):
+            self.drop(leading=1)
 
     def doubt(self, q: int | None, reading: Reading) -> None:
         if self.table.shape[1] > 1 and (count := _doubtful_columns(self.table, q)):
             shown = ", ".join(f"{value.real:g}" for value in self.table[:4, count - 1])
             reading.assume(
-                f"its {self.noun} that begins {shown} may be labels, but was kept; give "
-                f"{option(f'skip_{self.noun}s', self.skipped + count)} to drop it, or 0 to keep it"
+                f"its {self.noun} that begins {shown} may be labels, but was kept; "
+                + self.advice(count)
             )
 
 
-def is_named_as_labels(contents: Contents, column: int = 0) -> bool:
-    """Whether the header calls a column an index, and its values agree."""
+def _drop_named(columns: _Side, index: int, q: int | None, reading: Reading) -> bool:
+    """Drop the first or the last column if the header calls it an index and its values agree."""
+    contents = columns.contents
     names = contents.column_names
-    labels = _as_labels(contents.values[:, column]) if len(names) > 1 else None
-    if labels is None:
+    labels = _as_labels(contents.values[:, index]) if len(names) > 1 else None
+    if labels is None or not _are_distinct(labels):
         return False
-    if not names[column]:
-        return counts_up(labels)
-    is_distinct = len(np.unique(labels)) == len(labels)
-    return bool(_INDEX_NAME.fullmatch(names[column])) and is_distinct
+    name = names[index]
+    action, shown = f"a column of labels {name!r} skipped", sample_of(labels)
+    if _INDEX_NAME.fullmatch(name) or (not name and counts_up(labels)):
+        reading.note(action, shown)
+    elif _LOOSE_INDEX_NAME.fullmatch(name):
+        rest = np.delete(contents.values, index, axis=1)
+        is_count = len(labels) >= _FEWEST_IN_A_COUNT and counts_up(labels)
+        is_proved = is_count or _contrast(labels, rest, q, reading) > Evidence.WEAK
+        evidence = Evidence.PROOF if is_proved else Evidence.PLAIN
+        advice = columns.advice() if index == 0 else total_advice("column")
+        if not reading.guess(action, evidence, advice, skipped=shown):
+            return False
+    else:
+        return False
+    columns.drop(leading=index == 0, trailing=index == -1)
+    return True
+
+
+def drop_named_labels(contents: Contents, reading: Reading) -> None:
+    """Drop a first column that the header calls an index. It is a rectangle's only margin."""
+    _drop_named(_Side(contents, "column"), 0, None, reading)
 
 
 def _first_row_must_stay(contents: Contents, reading: Reading) -> bool:
@@ -192,19 +293,38 @@ def _first_row_must_stay(contents: Contents, reading: Reading) -> bool:
     return flock > 1 and len(contents.values) % flock == 0 and reading.options.layout != "columns"
 
 
-def _drop_totals(rows: _Side, columns: _Side, q: int | None, reading: Reading) -> None:
-    names = columns.contents.column_names
-    if len(names) > 1 and names[-1].lower() in TOTAL_NAMES:
+def _drop_named_total(columns: _Side, q: int | None, reading: Reading) -> None:
+    names, table = columns.contents.column_names, columns.table.T
+    if len(names) < 2 or names[-1].lower() not in TOTAL_NAMES:
+        return
+    # The first column may be an index, and the last row a total.
+    evidence = max(
+        evidence_of_named_total(table[-1, :height], table[first:-1, :height], q, reading)
+        for first in range(min(2, len(table) - 1))
+        for height in (None, max(1, table.shape[1] - 1))
+    )
+    action = f"a column {names[-1]!r} skipped"
+    if reading.guess(action, evidence, total_advice("column"), skipped=sample_of(table[-1])):
         columns.drop(trailing=1)
-        reading.note(f"a column {names[-1]!r} skipped")
-    for side in (rows, columns):
-        table = side.table.T
-        # Phases can be the sum of others too, so their total must be the one row out of range.
-        if _ends_in_total(table) and (q is None or table[-2, 1:].real.max() < q):
-            is_phases = q is not None and table.real.min() >= 0 and table[-1].real.max() < q
-            if not is_phases:
-                side.drop(trailing=1)
-                reading.note(f"a last {side.noun} of totals skipped")
+
+
+def _drop_unnamed_total(side: _Side, q: int | None, reading: Reading) -> None:
+    table = side.table.T
+    others = _summed_rows(table)
+    if others is None:
+        return
+    # Phases can be the sum of others too, so their total must be the one row out of range.
+    if q is not None and (
+        table[-2, 1:].real.max() >= q or (table.real.min() >= 0 and table[-1].real.max() < q)
+    ):
+        return
+    if reading.guess(
+        f"a last {side.noun} of totals skipped",
+        min(_contrast(table[-1, 1:], others, q, reading), Evidence.PLAIN),
+        total_advice(side.noun),
+        skipped=sample_of(table[-1]),
+    ):
+        side.drop(trailing=1)
 
 
 def strip(contents: Contents, reading: Reading) -> None:
@@ -221,24 +341,22 @@ def strip(contents: Contents, reading: Reading) -> None:
     columns.skip(options.skip_columns or 0, reading)
     if not contents.has_margins:
         return
-    q = None if options.values in ("degrees", "radians") else options.q or contents.q
-    _drop_totals(rows, columns, q, reading)
-    while options.skip_columns is None and is_named_as_labels(contents):
-        reading.note(f"a column of labels {contents.column_names[0]!r} skipped")
-        columns.drop(leading=1)
+    q = None if options.values in ANGLES else options.q or contents.q or contents.stored_q
+    _drop_named_total(columns, q, reading)
+    for side in (rows, columns):
+        _drop_unnamed_total(side, q, reading)
+    while options.skip_columns is None and _drop_named(columns, 0, q, reading):
+        pass
     # In last place, a single letter is more likely the end of a, b, c, ...
-    if is_named_as_labels(contents, -1) and len(last_name := contents.column_names[-1]) > 1:
-        reading.note(f"a column of labels {last_name!r} skipped")
-        columns.drop(trailing=1)
+    if contents.column_names and len(contents.column_names[-1]) > 1:
+        _drop_named(columns, -1, q, reading)
 
     open_sides = [rows] if options.skip_rows is None or contents.skipped_only_titles else []
     if options.skip_columns is None:
         open_sides.append(columns)
     for side in open_sides:
-        if side.table.shape[1] > 1 and _is_surely_labels(side.table, reading):
-            side.drop(leading=1)
-            reading.note(f"a first {side.noun} of numbers skipped as labels")
-    for side in open_sides:
+        side.drop_labels(q, reading)
+    for side in [] if options.shape else open_sides:
         if side is columns or not _first_row_must_stay(contents, reading):
             side.doubt(q, reading)
     if options.values is None and _columns_that_stand_out(contents.values[:, ::-1]):

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcss import _validate as check
-from qcss.io.reading import Reading, option
+from qcss.io.options import option
+from qcss.io.reading import Reading
 
 Values = NDArray[Any]
 _SAMPLE = 1 << 16  # values that show what a large array is like
@@ -27,15 +28,30 @@ def common_modulus(values: Values) -> float | None:
     return largest if largest and ((moduli > 0.97 * largest) | (moduli == 0)).all() else None
 
 
+def size_of_signs(values: Values) -> float | None:
+    """The c of real values that are all +c or -c, up to rounding; else None."""
+    return common_modulus(values) if values.all() else None
+
+
 def _sample(values: Values) -> NDArray[np.float64]:
     return np.asarray(values.flat[:_SAMPLE], np.float64)
 
 
+def _are_scaled_signs(sample: NDArray[np.float64], half_turn: float) -> bool:
+    """Whether the values are binary chips at some scale, which is no usual angle."""
+    size = size_of_signs(sample) if sample.min() < 0 < sample.max() else None
+    return size is not None and all(abs(size * parts / half_turn - 1) > 1e-3 for parts in (1, 2, 4))
+
+
 def _look_like_degrees(sample: NDArray[np.float64]) -> bool:
+    if _are_scaled_signs(sample, 180):
+        return False
     return bool(45 <= np.abs(sample).max() <= 360 and (sample % 7.5 == 0).all())
 
 
 def _look_like_radians(sample: NDArray[np.float64]) -> bool:
+    if _are_scaled_signs(sample, math.pi):
+        return False
     lowest, highest, turn = sample.min(), sample.max(), math.tau + 0.01
     # Angles such as pi / 4 or 2 pi / 3, however many turns they make.
     steps = sample * 120 / math.pi

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from typing import Any
 
@@ -9,17 +10,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcss.io.contents import Contents, Origin
-from qcss.io.meaning import common_modulus, is_whole
-from qcss.io.reading import Reading, option
+from qcss.io.meaning import is_whole, size_of_signs
+from qcss.io.options import option
+from qcss.io.reading import Evidence, Reading, sample_of
 
 # A name such as I, Q3, re_0, x_imag or Real part.
 _REAL_NAME = re.compile(r"(?<![a-z])(?:i|re|real|in[-_ ]?phase)(?![a-z])")
 _IMAGINARY_NAME = re.compile(r"(?<![a-z])(?:q|im|imag|imaginary|quadrature)(?![a-z])")
 # Columns such as time or magnitude. With more of them, i and q are just letters among a, b, c, ...
 _MOST_OTHERS = 4
+_DERIVED_NAME = re.compile(r"abs|amp|ang|arg|mag|mod|phase|power")
+_JOINED = "real and imaginary parts joined"
 
 
-def _complex(reals: NDArray[Any], imaginaries: NDArray[Any]) -> NDArray[Any]:
+def complex_of(reals: NDArray[Any], imaginaries: NDArray[Any]) -> NDArray[Any]:
     is_single = reals.dtype.kind == "f" and reals.itemsize <= 4
     values = np.empty(reals.shape, np.complex64 if is_single else np.complex128)
     values.real, values.imag = reals, imaginaries
@@ -32,12 +36,12 @@ def as_complex(values: NDArray[Any]) -> NDArray[Any]:
         raise ValueError(
             f"real and imaginary parts come in pairs, but its rows have {values.shape[-1]} values"
         )
-    return _complex(values[..., 0::2], values[..., 1::2])
+    return complex_of(values[..., 0::2], values[..., 1::2])
 
 
-def _by_names(values: NDArray[Any], names: list[str]) -> NDArray[Any] | None:
-    """The columns named as real parts, joined to as many that are named as imaginary parts."""
-    if len(names) != values.shape[1] or not any(map(_REAL_NAME.search, map(str.lower, names[:99]))):
+def _named_parts(names: list[str]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]] | None:
+    """Which names are those of real parts, and which of as many imaginary parts."""
+    if not any(map(_REAL_NAME.search, map(str.lower, names[:99]))):
         return None
     is_real = np.array([bool(_REAL_NAME.search(name.lower())) for name in names])
     is_imaginary = np.array([bool(_IMAGINARY_NAME.search(name.lower())) for name in names])
@@ -48,19 +52,69 @@ def _by_names(values: NDArray[Any], names: list[str]) -> NDArray[Any] | None:
         or others > _MOST_OTHERS
     ):
         return None
-    return _complex(values[:, is_real], values[:, is_imaginary])
-
-
-def from_two_arrays(names: list[str], arrays: list[NDArray[Any]]) -> NDArray[Any]:
-    """The complex array of two that `are_names_of_parts`."""
-    reals, imaginaries = arrays if _REAL_NAME.search(names[0].lower()) else arrays[::-1]
-    if reals.shape != imaginaries.shape or any(part.dtype.kind not in "iuf" for part in arrays):
-        raise ValueError(f"its parts {names} must be real arrays of one shape")
-    return _complex(reals, imaginaries)
+    return is_real, is_imaginary
 
 
 def are_names_of_parts(names: list[str]) -> bool:
-    return len(names) == 2 and _by_names(np.zeros((1, 2)), names) is not None
+    return len(names) == 2 and _named_parts(names) is not None
+
+
+def real_first(names: list[str]) -> list[str]:
+    """Two names that `are_names_of_parts`, in order."""
+    return names if _REAL_NAME.search(names[0].lower()) else names[::-1]
+
+
+def _are_parts_of_qpsk(size: float) -> bool:
+    return abs(size * math.sqrt(2) - 1) < 0.01
+
+
+def _guess_join(chips: NDArray[Any], reading: Reading) -> bool:
+    """Names prove nothing if each part could be a code, as the I and Q codes of GPS L5 are."""
+    parts = np.stack([chips.real, chips.imag])
+    size = size_of_signs(parts)
+    could_be_codes = (size and not _are_parts_of_qpsk(size)) or (
+        parts.min() >= 0 and is_whole(parts)
+    )
+    if reading.options.values == "iq":
+        reading.note(_JOINED)
+        return True
+    advice = f"if they are, give {option('values', 'iq')}, and if each is a code, {option('shape')}"
+    return reading.guess(_JOINED, Evidence.PLAIN if could_be_codes else Evidence.PROOF, advice)
+
+
+def _is_derived(name: str, column: NDArray[Any]) -> bool:
+    """Whether a column beside the parts is a time, or is computed from them."""
+    is_time = len(column) > 2 and (np.diff(column) > 0).all()
+    return bool(is_time or _DERIVED_NAME.search(name.lower()))
+
+
+def _by_names(values: NDArray[Any], names: list[str], reading: Reading) -> NDArray[Any] | None:
+    """The columns named as real parts, joined to those that are named as imaginary parts."""
+    named = _named_parts(names) if len(names) == values.shape[1] else None
+    if named is None:
+        return None
+    is_real, is_imaginary = named
+    if len(others := np.flatnonzero(~(is_real | is_imaginary))):
+        are_derived = all(_is_derived(names[other], values[:, other]) for other in others)
+        if not reading.guess(
+            "what stands beside the real and imaginary parts skipped",
+            Evidence.PROOF if are_derived else Evidence.WEAK,
+            f"if all are codes, give {option('shape')}",
+            skipped=sample_of(names[other] for other in others),
+        ):
+            return None
+    chips = complex_of(values[:, is_real], values[:, is_imaginary])
+    return chips if _guess_join(chips, reading) else None
+
+
+def from_two_arrays(arrays: dict[str, NDArray[Any]], reading: Reading) -> NDArray[Any] | None:
+    """The complex array of two that `are_names_of_parts`, unless they are codes of their own."""
+    reals, imaginaries = (arrays[name] for name in real_first(list(arrays)))
+    are_real = reals.dtype.kind in "iuf" and imaginaries.dtype.kind in "iuf"
+    if reals.shape != imaginaries.shape or not are_real or reals.size == 0:
+        raise ValueError(f"its parts {list(arrays)} must be real arrays of one shape")
+    chips = complex_of(reals, imaginaries)
+    return chips if _guess_join(chips, reading) else None
 
 
 def _look_like_pairs(values: NDArray[Any]) -> bool:
@@ -68,13 +122,9 @@ def _look_like_pairs(values: NDArray[Any]) -> bool:
     if values.shape[-1] % 2 or values.size < 8:
         return False
     sample = values.reshape(-1)[:4096].astype(np.float64)
-    moduli = np.hypot(sample[0::2], sample[1::2])
-    modulus = common_modulus(moduli) if moduli.all() else None
-    if modulus is None or (sample.min() >= 0 and is_whole(sample)):
+    if size_of_signs(sample) or (sample.min() >= 0 and is_whole(sample)):
         return False
-    # Values of 0.707 are the parts of QPSK chips, but values of 1 are chips themselves.
-    is_binary = bool(sample.all() and common_modulus(sample))
-    return not is_binary or abs(modulus - 1) < 0.01
+    return bool(size_of_signs(np.hypot(sample[0::2], sample[1::2])))
 
 
 def _doubt(contents: Contents, reading: Reading) -> None:
@@ -87,6 +137,8 @@ def _doubt(contents: Contents, reading: Reading) -> None:
         is_narrow = reading.options.flock != 2 and not is_whole(values)
     elif is_narrow:
         is_narrow = contents.origin is Origin.NUMPY and (values.min() < 0 or not is_whole(values))
+    if is_narrow and values.ndim == 2 and (size := size_of_signs(values)):
+        is_narrow = _are_parts_of_qpsk(size)
     if is_narrow or _look_like_pairs(values):
         reading.assume(
             "its values were taken for real chips, though they look like real and imaginary parts; "
@@ -101,14 +153,16 @@ def combine(contents: Contents, reading: Reading) -> None:
         return
     joined = None
     if values.ndim == 2:
-        joined = _by_names(values, contents.column_names)
-        if (by_rows := _by_names(values.T, contents.row_names)) is not None:
+        joined = _by_names(values, contents.column_names, reading)
+        if (by_rows := _by_names(values.T, contents.row_names, reading)) is not None:
             joined, contents.blocks = by_rows.T, None
     if joined is None and (wanted == "iq" or (values.ndim == 4 and values.shape[3] == 2)):
         is_column = values.ndim == 2 and values.shape[1] == 1
         joined = as_complex(values[:, 0] if is_column else values)
+        reading.note(_JOINED)
     if joined is None:
-        if wanted is None and contents.origin is not Origin.NUMPY_AS_SAVED:
+        is_open = wanted is None and reading.options.shape is None
+        if is_open and contents.origin is not Origin.NUMPY_AS_SAVED:
             _doubt(contents, reading)
         return
     # An axis that held only the two parts is gone.
@@ -116,4 +170,3 @@ def combine(contents: Contents, reading: Reading) -> None:
     if joined.ndim > 1 and joined.shape[-1] == 1 and has_one_block:
         joined = joined[..., 0]
     contents.values = joined
-    reading.note("real and imaginary parts joined")

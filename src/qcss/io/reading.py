@@ -1,80 +1,29 @@
-"""One call of `load`: what the user said, and what was done or assumed on the way."""
+"""One reading of a file: the record of all that was done, guessed, assumed and doubted."""
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Sequence
+import enum
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
 
-from qcss import _validate as check
+from qcss.io.options import Options, option
 
-AXIS_ORDERS = tuple("".join(order) for order in itertools.permutations("KMN"))
-LAYOUTS = ("rows", "columns", *AXIS_ORDERS)
-VALUES = ("phases", "chips", "radians", "degrees", "hex", "iq")
-
-
-def option(name: str, value: str | int | None = None) -> str:
-    """An option as the command line and Python spell it."""
-    flag = "--" + name.replace("_", "-")
-    if value is None:
-        return f"{flag} ({name}= in Python)"
-    return f"{flag} {value} ({name}={value!r} in Python)"
+_MOST_SHOWN = 6  # values of something that was skipped
 
 
-def _optional_integer(name: str, value: int | None, low: int, high: int = 1 << 40) -> int | None:
-    return None if value is None else check.integer(name, value, low, high)
+class Evidence(enum.IntEnum):
+    """How much a file says for a guess."""
+
+    WEAK = enum.auto()  # the values may as well be data, so not even `shape` drops or joins them
+    PLAIN = enum.auto()  # enough, if `shape` needs it
+    PROOF = enum.auto()  # enough by itself
 
 
-def _names(variable: str | Sequence[str] | None) -> tuple[str, ...]:
-    if variable is None:
-        return ()
-    names = tuple(variable) if isinstance(variable, (list, tuple)) else (variable,)
-    if not names or not all(isinstance(name, str) for name in names):
-        raise TypeError(f"variable must be a name or a list of names, not {variable!r:.60}")
-    return names
-
-
-@dataclass(frozen=True)
-class Options:
-    """The options of `load`, checked. None means that the user did not say."""
-
-    q: int | None = None
-    flock: int | None = None
-    layout: str | None = None
-    variables: tuple[str, ...] = ()
-    values: str | None = None
-    length: int | None = None
-    skip_rows: int | None = None
-    skip_columns: int | None = None
-    strict: bool = False
-    # The variable to take when a file has several and the user named none.
-    usual_variable: str | None = None
-
-    @classmethod
-    def checked(
-        cls,
-        *,
-        q: int | None = None,
-        flock: int | None = None,
-        layout: str | None = None,
-        variable: str | Sequence[str] | None = None,
-        values: str | None = None,
-        length: int | None = None,
-        skip_rows: int | None = None,
-        skip_columns: int | None = None,
-        strict: bool = False,
-    ) -> Options:
-        return cls(
-            q=_optional_integer("q", q, 1, check.MAX_Q),
-            flock=_optional_integer("flock", flock, 1),
-            layout=check.choice("layout", layout, LAYOUTS) if layout else None,
-            variables=_names(variable),
-            values=check.choice("values", values, VALUES) if values else None,
-            length=_optional_integer("length", length, 1),
-            skip_rows=_optional_integer("skip_rows", skip_rows, 0),
-            skip_columns=_optional_integer("skip_columns", skip_columns, 0),
-            strict=check.flag("strict", strict),
-        )
+def _add(texts: list[str], text: str) -> None:
+    if text not in texts:
+        texts.append(text)
 
 
 @dataclass
@@ -82,30 +31,90 @@ class Reading:
     """The options, and a record of how they were applied."""
 
     options: Options = field(default_factory=Options)
+    # With `shape`: the guesses that this reading is to make or not to make, by their action.
+    answers: Mapping[str, bool] = field(default_factory=dict)
+    path: Path = Path()  # of the file that is being read
+    guesses: dict[str, bool] = field(default_factory=dict)  # with `shape`: all, in order
+    unproved: list[str] = field(default_factory=list)  # guesses that only `shape` bears out
     notes: list[str] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
     hints: list[str] = field(default_factory=list)
 
-    def note(self, text: str) -> None:
-        """Record what was done, for the report's `source`."""
-        if text not in self.notes:
-            self.notes.append(text)
+    def note(self, text: str, skipped: str = "") -> None:
+        """Record what was done, for the report's `source`, and a sample of what it `skipped`."""
+        _add(self.notes, text)
+        if skipped:
+            _add(self.skipped, f"{text}: {skipped}")
 
     def note_format(self, text: str) -> None:
         """As `note`, for the format, which goes first although it may be known last."""
         if text not in self.notes:
             self.notes.insert(0, text)
 
+    def guess(
+        self,
+        action: str,
+        evidence: Evidence,
+        advice: str = "",
+        *,
+        skipped: str = "",
+        is_default: bool = True,
+    ) -> bool:
+        """Decide whether to drop, join or replace values. Every such guess comes through here.
+
+        Without `shape` the default stands, and is a doubt unless it is proved. `advice` then names
+        the option that settles it. With `shape`, loading.py tries both answers.
+        """
+        shown = f"{action} ({skipped})" if skipped else action
+        if self.options.shape is None:
+            is_made = is_default
+            if is_made and evidence < Evidence.PROOF:
+                self.doubt(f"{shown}, on a guess; {advice}")
+        elif evidence is Evidence.WEAK:
+            is_made = False
+            if is_default:
+                self.hint(f"too little speaks for {shown}")
+        else:
+            is_made = self.guesses.setdefault(action, self.answers.get(action, is_default))
+            if is_made and evidence is Evidence.PLAIN:
+                _add(self.unproved, action)
+            if not is_made and evidence is Evidence.PROOF and self.options.values is None:
+                self.doubt(
+                    f"it has that shape only as it stands, and not with {shown}; "
+                    f"if that is meant, give {option('values')}"
+                )
+        if is_made:
+            self.note(action, skipped)
+        return is_made
+
     def assume(self, text: str) -> None:
-        """Record a default that changes the answer. The text names the option that settles it."""
-        if text not in self.assumptions:
-            self.assumptions.append(text)
+        """Record a default that `strict` refuses. The text names the option that settles it."""
+        _add(self.assumptions, text)
+
+    def doubt(self, text: str) -> None:
+        """As `assume`, for a sign that the reading is wrong. `shape` refuses both."""
+        _add(self.doubts, text)
 
     def hint(self, text: str) -> None:
-        """Record advice that is worth giving only if the sequences do not make up whole codes."""
-        if text not in self.hints:
-            self.hints.append(text)
+        """Record advice that is worth giving only if the sequences do not make up the set."""
+        _add(self.hints, text)
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def sample_of(values: Iterable[str | complex]) -> str:
+    """The first few words or numbers, for a message."""
+    words = [_spelled(value) for value in islice(values, _MOST_SHOWN + 1)]
+    if len(words) > _MOST_SHOWN:
+        words[-1] = "..."
+    return ", ".join(words)
+
+
+def _spelled(value: str | complex) -> str:
+    if isinstance(value, str):
+        return f"{value!r:.40}"
+    return f"{complex(value):g}" if value.imag else f"{float(value.real):g}"

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
@@ -10,12 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcss import _validate as check
+from qcss.io import padding
 from qcss.io.contents import Contents, Origin
 from qcss.io.header import FIELDS, KINDS, Header, check_declared
+from qcss.io.options import option
 from qcss.io.parts import are_names_of_parts, from_two_arrays
-from qcss.io.reading import Reading, option
+from qcss.io.reading import Evidence, Reading
 
 MAX_DEPTH = 32  # of structs and cells within one another
+_MOST_LISTED = 20
+_NUMBERED = re.compile(r"(\D*)\d+")
 
 
 class Array(NamedTuple):
@@ -24,6 +30,7 @@ class Array(NamedTuple):
     shape: tuple[int, ...]
     load: Callable[[], NDArray[Any] | Contents]
     is_last_resort: bool = False  # chosen unnamed only if there is nothing else
+    is_notes: bool = False  # the same, and it has too few values to be any rival
 
 
 class Cells(NamedTuple):
@@ -50,6 +57,24 @@ def held(values: NDArray[Any]) -> Array:
     return Array(values.shape, lambda: values)
 
 
+def are_numbered(keys: list[str]) -> bool:
+    """Whether keys such as 1, 2, 3 or PRN1, PRN2 label the rows of one array."""
+    matches = [_NUMBERED.fullmatch(key) for key in keys]
+    return all(matches) and len({match[1] for match in matches if match}) == 1
+
+
+def listing(names: list[str]) -> str:
+    return ", ".join(map(repr, names[:_MOST_LISTED])) or "none"
+
+
+def guess_join(names: list[str], reading: Reading) -> None:
+    """The several variables of a text are read as one set, unless the user names some."""
+    advice = f"give {option('variable')} for each one that is wanted"
+    action = f"the arrays {listing(names)} joined"
+    if len(names) > 1 and not reading.guess(action, Evidence.PLAIN, advice):
+        raise ValueError(f"it holds several arrays: {listing(names)}; {advice}")
+
+
 def _holds_numbers(node: Node) -> bool:
     if isinstance(node, Cells):
         return bool(node.items) and all(map(_holds_numbers, node.items))
@@ -72,13 +97,13 @@ def _size(node: Node) -> int:
     return math.prod(node.shape) if isinstance(node, Array) else 0
 
 
-def _load(node: Node) -> NDArray[Any]:
+def _load(node: Node, pad: bool = False) -> NDArray[Any]:
     """An array, or the items of a cell array along new leading axes."""
     if isinstance(node, Array):
         loaded = node.load()
         return loaded.values if isinstance(loaded, Contents) else loaded
     assert isinstance(node, Cells)
-    return _from_cells(node).values
+    return _from_cells(node, pad).values
 
 
 def of_cells(shape: tuple[int, ...], items: NDArray[Any]) -> Contents:
@@ -96,30 +121,42 @@ def of_cells(shape: tuple[int, ...], items: NDArray[Any]) -> Contents:
     return Contents(values, Origin.SEQUENCES if grid and values.ndim == 2 else Origin.NUMPY)
 
 
-def _from_cells(cells: Cells) -> Contents:
+def _from_cells(cells: Cells, pad: bool) -> Contents:
     check_declared((_size(cells),), 16)
-    items = [_load(item) for item in cells.items]
+    items = [_load(item, pad) for item in cells.items]
     items = [item.ravel() if item.size in item.shape else item for item in items]
     shapes = {item.shape for item in items}
-    if len(shapes) != 1:
-        raise ValueError(f"its cells must all have one size, not {sorted(shapes)[:4]}")
-    return of_cells(cells.shape, np.array(items))
+    if len(shapes) == 1:
+        return of_cells(cells.shape, np.array(items))
+    differ_in_length = len({shape[:-1] for shape in shapes}) == 1
+    if not (pad and differ_in_length):
+        advice = f"; {padding.ADVICE}" if differ_in_length else ""
+        raise ValueError(f"its cells must all have one size, not {sorted(shapes)[:4]}{advice}")
+    sizes = np.repeat([item.shape[-1] for item in items], math.prod(items[0].shape[:-1]))
+    table = padding.with_gaps(np.concatenate([item.ravel() for item in items]), sizes)
+    return of_cells(cells.shape, table.reshape(len(items), *items[0].shape[:-1], -1))
 
 
 class _Variables:
     """A file's variables by their dotted names."""
 
-    def __init__(self, tree: Mapping[str, Node], origin: Origin) -> None:
-        self.tree, self.origin = tree, origin
+    def __init__(self, tree: Mapping[str, Node], origin: Origin, reading: Reading) -> None:
+        self.tree, self.origin, self.reading = tree, origin, reading
         self.leaves = dict(_leaves(tree))
+        shape = reading.options.shape
+        self.wanted_size = math.prod(shape) if shape else None
+        # A scalar is a setting, unless the whole set is one chip.
+        least = 1 if self.wanted_size == 1 else 2
         self.arrays = {
             name: leaf
             for name, leaf in self.leaves.items()
-            if not isinstance(leaf, Other) and _size(leaf) > 1 and name != "shape"
+            if not isinstance(leaf, Other) and _size(leaf) >= least and name != "shape"
         }
 
     def listing(self) -> str:
-        shown = [f"{name!r} {leaf.shape}" for name, leaf in list(self.arrays.items())[:20]]
+        shown = [
+            f"{name!r} {leaf.shape}" for name, leaf in list(self.arrays.items())[:_MOST_LISTED]
+        ]
         return ", ".join(shown) or "none"
 
     def small_value(self, name: str) -> Any:
@@ -132,13 +169,15 @@ class _Variables:
         values = _load(leaf).ravel().tolist()
         return values[0] if len(values) == 1 else values
 
-    def stated_q(self, name: str) -> int | None:
+    def stored_q(self, name: str) -> int | None:
         """A scalar q beside the variable, or else at the top of the file."""
         parent, dot, _ = name.rpartition(".")
         for candidate in (f"{parent}{dot}q", "q"):
             leaf = self.leaves.get(candidate)
             if isinstance(leaf, Array) and _size(leaf) == 1:
-                return check.integer("the file's q", self.small_value(candidate), 1, check.MAX_Q)
+                # Any other number is some other quantity.
+                with contextlib.suppress(ValueError, check.ArgumentTypeError):
+                    return check.integer("q", self.small_value(candidate), 1, check.MAX_Q)
         return None
 
     def resolve(self, name: str) -> str:
@@ -148,35 +187,47 @@ class _Variables:
             raise ValueError(f"it has no array {name!r}; its arrays: {self.listing()}")
         return name if name in self.leaves else matches[0]
 
-    def only_array(self, reading: Reading) -> str:
+    def has_rivals(self, chosen: str) -> bool:
+        """Whether another array could be the set."""
+        return any(
+            name != chosen
+            and not (isinstance(leaf, Array) and leaf.is_notes)
+            and _size(leaf) >= (self.wanted_size or 0)
+            for name, leaf in self.arrays.items()
+        )
+
+    def only_array(self) -> str:
         """The variable to read when the user named none."""
+        reading = self.reading
         names = [
             name
             for name, leaf in self.arrays.items()
-            if not (isinstance(leaf, Array) and leaf.is_last_resort)
+            if not (isinstance(leaf, Array) and (leaf.is_last_resort or leaf.is_notes))
         ] or list(self.arrays)
         if not names:
             raise ValueError("it holds no array of numbers")
         usual = [n for n in names if n.rpartition(".")[2] == reading.options.usual_variable]
-        if len(names) == 1 or len(usual) == 1:
-            return (usual or names)[0]
-        outermost = [name for name in names if name in self.tree]
-        if len(outermost) != 1:
+        if len(usual) == 1:
+            return usual[0]
+        likeliest = names if len(names) == 1 else [name for name in names if name in self.tree]
+        if len(likeliest) != 1:
             raise ValueError(
                 f"it holds several arrays: {self.listing()}; give {option('variable')}"
             )
-        reading.assume(
-            f"{outermost[0]!r} was read, out of the arrays {self.listing()}; "
-            f"give {option('variable')}"
-        )
-        return outermost[0]
+        if self.has_rivals(likeliest[0]):
+            record = reading.doubt if len(names) == 1 else reading.assume
+            record(
+                f"{likeliest[0]!r} was read, out of the arrays {self.listing()}; "
+                f"give {option('variable')}"
+            )
+        return likeliest[0]
 
     def contents(self, name: str) -> Contents:
         leaf = self.leaves[name]
         if isinstance(leaf, Other):
             raise ValueError(f"its variable {name!r} is {leaf.what}; its arrays: {self.listing()}")
         if isinstance(leaf, Cells):
-            return _from_cells(leaf)
+            return _from_cells(leaf, self.reading.options.pad)
         loaded = leaf.load()
         return loaded if isinstance(loaded, Contents) else Contents(loaded, self.origin)
 
@@ -185,7 +236,7 @@ def choose(
     tree: Mapping[str, Node], reading: Reading, format_name: str, origin: Origin
 ) -> list[Contents]:
     """The contents of the variables that the user named, or else of the file's one array."""
-    variables, wanted = _Variables(tree, origin), reading.options.variables
+    variables, wanted = _Variables(tree, origin, reading), reading.options.variables
     if "format_version" in tree and len(wanted) <= 1 and set(wanted) <= set(KINDS):
         header = Header.parse({name: variables.small_value(name) for name in FIELDS})
         reading.note_format(f"{format_name} from qcss")
@@ -195,16 +246,17 @@ def choose(
     names = [variables.resolve(name) for name in wanted]
     if not names:
         is_complex = are_names_of_parts(list(variables.arrays))
-        names = list(variables.arrays) if is_complex else [variables.only_array(reading)]
+        names = list(variables.arrays) if is_complex else [variables.only_array()]
     noun = "variable" if len(names) == 1 else "variables"
     reading.note_format(f"{format_name}, {noun} {', '.join(map(repr, names))}")
     if variables.arrays.keys() - set(names):
         reading.hint(f"to add another of its arrays, repeat {option('variable')}")
     parts = [variables.contents(name) for name in names]
     if are_names_of_parts(names):
-        parts[0].values = from_two_arrays(names, [part.values for part in parts])
-        reading.note("real and imaginary parts joined")
-        del parts[1]
+        chips = from_two_arrays({name: part.values for name, part in zip(names, parts)}, reading)
+        if chips is not None:
+            parts[0].values = chips
+            del parts[1]
     for name, contents in zip(names, parts):
-        contents.q = variables.stated_q(name) or contents.q
+        contents.stored_q = variables.stored_q(name)
     return parts

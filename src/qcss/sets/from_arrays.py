@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from qcss import _core
 from qcss import _validate as check
-from qcss._assumptions import warn
+from qcss._assumptions import DoubtWarning, warn
 from qcss._memory import allocate, require_memory
 from qcss._native.narrowing import copy_if_below
 from qcss._parallel import map_spans
+from qcss._shapes import has_short_sequences
 from qcss.sets import recognition
 from qcss.sets.stored import Chips, PhaseArray, StoredPhases, patterns_if_reduced, patterns_of
 
@@ -39,7 +40,15 @@ def three_axes(name: str, array: NDArray[Any], flock: int | None) -> NDArray[Any
         count = array.size // array.shape[-1]
         if count % flock:
             raise ValueError(f"flock must divide the number of sequences, {count}, not be {flock}")
+        is_table = array.ndim == 2
         array = array.reshape(-1, flock, array.shape[-1])
+        if is_table and has_short_sequences(array.shape):
+            warn(
+                f"the rows of {name} were taken for the sequences of a set of (K, M, N) = "
+                f"{array.shape}, but are so short that the columns may be meant; transpose the "
+                "array, or give it three axes",
+                DoubtWarning,
+            )
     if array.ndim != 3:
         raise ValueError(
             f"{name} must have shape (K, M, N), not {array.shape}; for a table with a sequence in "

@@ -42,7 +42,7 @@ from qcss.sets.sequence_set import Code, SequenceSet, selection_of
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-__all__ = ["METHODS", "lower_bound", "verify"]
+__all__ = ["METHODS", "lower_bound", "main_peak", "verify"]
 
 
 def verify(
@@ -164,3 +164,12 @@ def lower_bound(s: SequenceSet, periodic: bool) -> float | None:
     subject = Subject(selection_of(s))
     bound = summary.lower_bound(subject, Shifts.of(subject.shape[2], wrap_of(periodic)))
     return None if bound is None else float(subject.in_given_units(bound))
+
+
+def main_peak(s: SequenceSet) -> float:
+    """The `main_peak` of the set's report, without the work of verifying it."""
+    subject = Subject(selection_of(s))
+    peak = float(subject.in_given_units(subject.main_peak))
+    if not math.isfinite(peak):
+        raise ValueError("the energy of these chips does not fit in a float; scale them")
+    return peak

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import IO
 
 from qcss import _validate as check
 from qcss.io.atomic import is_standard_output
@@ -16,10 +17,13 @@ from qcss.io.formats import (
     npz,
     octave_text,
     raw,
+    sigmf,
+    wav,
     xlsx,
 )
 from qcss.io.formats.record import Format
-from qcss.io.reading import Options, option
+from qcss.io.options import option
+from qcss.io.reading import Reading
 from qcss.io.streams import PathLike
 from qcss.io.text.characters import looks_like_text
 
@@ -36,9 +40,12 @@ FORMATS = (
     matlab.FORMAT,
     c_header.FORMAT,
     raw.FORMAT,
+    sigmf.FORMAT,
+    wav.FORMAT,
 )
 WRITABLE = {each.name: each for each in FORMATS if each.write}
-START_BYTES = 4096  # that `for_reading` needs
+_TEXT_FORMATS = (delimited.CSV, delimited.TSV, delimited.TXT, json_file.FORMAT, c_header.FORMAT)
+_START_BYTES = 4096  # that show a format
 
 _UNREADABLE = {
     b"Octave-1-": "Octave's binary format; save it with save -v7",
@@ -53,24 +60,38 @@ def _by_suffix(path: PathLike) -> Format | None:
     return next((each for each in FORMATS if suffix in each.suffixes), None)
 
 
-def for_reading(path: PathLike, start: bytes, options: Options) -> Format:
-    """The format of a file that begins with `start`."""
+def _is_text(start: bytes, may_be_raw: bool, reading: Reading) -> bool:
+    may_be_raw = may_be_raw and reading.options.values != "hex"
+    return looks_like_text(start) and not (may_be_raw and raw.looks_like_samples(start))
+
+
+def for_reading(stream: IO[bytes], reading: Reading) -> Format:
+    """The format of the file that is being read."""
+    start, options = stream.read(_START_BYTES), reading.options
     if not start:
         raise ValueError("it is empty")
-    if recognised := next((each for each in FORMATS if each.recognises(start)), None):
+    named = _by_suffix(reading.path)
+    recognised = next((each for each in FORMATS if each.recognises(start)), None)
+    if hdf5.has_user_block(stream):
+        recognised = hdf5.FORMAT
+    if options.dtype is not None:
+        if recognised or (named in _TEXT_FORMATS and looks_like_text(start)):
+            raise ValueError(f"it is not raw samples; leave out {option('dtype')}")
+        return raw.FORMAT
+    if reading.path.suffix == sigmf.META:
+        return sigmf.FORMAT
+    if recognised:
         return recognised
-    named = _by_suffix(path)
-    if looks_like_text(start):
+    if named in (sigmf.FORMAT, raw.FORMAT, None) and sigmf.has_sidecar(reading.path):
+        return sigmf.FORMAT
+    may_be_raw = named in (raw.FORMAT, sigmf.FORMAT) or (named is None and options.n is not None)
+    if _is_text(start, may_be_raw, reading):
         is_json = named is json_file.FORMAT and json_file.may_be_json(start)
         return json_file.FORMAT if is_json else delimited.TXT
-    if named is raw.FORMAT:
-        return named
     for magic, what in _UNREADABLE.items():
-        if start.startswith(magic):
+        if start.startswith(magic) and named is not raw.FORMAT:
             raise ValueError(f"it is {what}")
-    if named is None and options.length is not None:
-        return raw.FORMAT
-    return named or delimited.TXT
+    return raw.FORMAT if may_be_raw else named or delimited.TXT
 
 
 def for_writing(path: PathLike, name: str | None) -> Format:

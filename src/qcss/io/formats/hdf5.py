@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import IO, Any
 
@@ -9,34 +10,72 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcss._extras import require
-from qcss.io import variables
+from qcss.io import parts, variables
 from qcss.io.contents import Contents, Origin
 from qcss.io.formats.record import Format, library_errors
 from qcss.io.header import check_declared
 from qcss.io.reading import Reading
+from qcss.io.streams import size_of
 from qcss.io.variables import Array, Cells, Node, Other
 
-_MAGIC = b"\x89HDF"
+_MAGIC = b"\x89HDF\r\n\x1a\n"
+_MATLAB_MAGIC = b"MATLAB 7.3"
+_SMALLEST_USER_BLOCK = 512  # bytes. The others are larger powers of two
 _MATLAB_NUMBERS = ("double", "single", "logical", "int", "uint")
 _OCTAVE_NUMBERS = ("matrix", "scalar", "bool")
 # Links and references may form cycles.
 _MAX_NODES = 1 << 20
+_LONGEST_TEXT = 1 << 12  # characters. Only the fields of a header are needed
+_MOST_UNWRITTEN = 1 << 24  # bytes that a dataset may leave to its fill value
 
 
 def _text(value: Any) -> str:
     return value.decode("latin-1") if isinstance(value, bytes) else str(value)
 
 
+def has_user_block(stream: IO[bytes]) -> bool:
+    """Whether an HDF5 file follows a block of other bytes, as in MATLAB's version 7.3."""
+    size, offset = size_of(stream), _SMALLEST_USER_BLOCK
+    while offset < size:
+        stream.seek(offset)
+        if stream.read(len(_MAGIC)) == _MAGIC:
+            return True
+        offset *= 2
+    return False
+
+
+def _fields_of_parts(dtype: np.dtype[Any]) -> list[str] | None:
+    """The real and the imaginary field of a compound type, if it is a complex number."""
+    names = list(dtype.names or ())
+    if any(dtype[name].kind not in "iuf" for name in names):
+        return None
+    if sorted(names) == ["i", "r"]:
+        return ["r", "i"]
+    return parts.real_first(names) if parts.are_names_of_parts(names) else None
+
+
+def _check_size(dataset: Any) -> None:
+    """A few bytes can declare any size, in the shape or in the type."""
+    shape = (*dataset.shape, *dataset.dtype.shape)
+    check_declared(shape, max(16, dataset.dtype.base.itemsize))
+    if dataset.chunks:
+        written = dataset.id.get_num_chunks() * math.prod(dataset.chunks) * dataset.dtype.itemsize
+    else:
+        written = dataset.id.get_storage_size()
+    if dataset.size * dataset.dtype.itemsize - written > _MOST_UNWRITTEN:
+        raise ValueError(f"it declares an array of shape {shape}, which was never written in full")
+
+
 class _Walker:
     """Turns a file's groups and datasets into a tree of variables."""
 
-    def __init__(self, file: Any) -> None:
+    def __init__(self, file: Any, is_matlab: bool) -> None:
         self.h5py = require("h5py", "mat")
         self.file = file
         self.nodes = 0
         marks = ("MATLAB_class", "OCTAVE_NEW_FORMAT")
         # MATLAB and Octave list the axes in reverse.
-        self.reverses_axes = file.userblock_size > 0 or any(
+        self.reverses_axes = is_matlab or any(
             mark in item.attrs for _, item in self.members(file) for mark in marks
         )
 
@@ -48,18 +87,31 @@ class _Walker:
                 yield name, group[name]
 
     def values(self, dataset: Any) -> NDArray[Any]:
-        check_declared(dataset.shape, 16)
         if dataset.external or dataset.is_virtual:
             raise ValueError("its data are stored in other files, which qcss does not open")
+        with library_errors("HDF5 file", keep=ValueError):
+            _check_size(dataset)
         with library_errors("HDF5 file"):
             values = np.asarray(dataset[()])
-            if values.dtype.names:
-                values = values["real"] + 1j * values["imag"]
+            if fields := _fields_of_parts(values.dtype):
+                values = parts.complex_of(values[fields[0]], values[fields[1]])
         return values.T if self.reverses_axes else values
 
     def array(self, dataset: Any) -> Array:
-        shape = dataset.shape[::-1] if self.reverses_axes else dataset.shape
-        return Array(shape, lambda: self.values(dataset))
+        shape = (*dataset.shape, *dataset.dtype.shape)
+        return Array(shape[::-1] if self.reverses_axes else shape, lambda: self.values(dataset))
+
+    def text(self, dataset: Any) -> Other:
+        if dataset.size > _LONGEST_TEXT or dataset.dtype.kind not in "iu":
+            return Other("text")
+        return Other(
+            "text", "".join(chr(code & 0xFFFF) for code in self.values(dataset).ravel().tolist())
+        )
+
+    def count(self, nodes: int, depth: int) -> None:
+        self.nodes += nodes
+        if depth > variables.MAX_DEPTH or self.nodes > _MAX_NODES:
+            raise ValueError("its groups or cells are too many, or nested too deeply")
 
     def sparse(self, height: int, starts: Any, rows: Any, data: Any) -> Array:
         """A matrix stored by columns: where each column starts, and each entry's row and value."""
@@ -81,16 +133,15 @@ class _Walker:
         return Array(shape, load, is_last_resort=True)
 
     def node(self, item: Any, depth: int) -> Node:
-        self.nodes += 1
-        if depth > variables.MAX_DEPTH or self.nodes > _MAX_NODES:
-            raise ValueError("its groups or cells are too many, or nested too deeply")
+        if isinstance(item, self.h5py.Datatype):
+            return Other("a named type")
         if "OCTAVE_NEW_FORMAT" in item.attrs:
             return self.octave_node(item, depth)
         kind = _text(item.attrs.get("MATLAB_class", ""))
         if item.attrs.get("MATLAB_empty", 0):
             return Other("empty")
         if kind == "char":
-            return Other("text", "".join(map(chr, self.values(item).ravel()[:64])))
+            return self.text(item)
         if kind and not kind.startswith(("cell", "struct", *_MATLAB_NUMBERS)):
             return Other(f"a MATLAB {kind}")
         if "MATLAB_object_decode" in item.attrs:
@@ -104,14 +155,18 @@ class _Walker:
         if isinstance(item, self.h5py.Group):
             return self.struct(item, depth)
         if self.h5py.check_ref_dtype(item.dtype):
+            self.count(item.size, depth)
             references = self.values(item)
             items = [self.node(self.file[each], depth + 1) for each in references.ravel("F")]
             return Cells(references.shape, items)
-        if item.shape is None or item.dtype.kind not in "biufcV":
+        if item.dtype.base.names and not _fields_of_parts(item.dtype.base):
+            return Other(f"a table with the fields {item.dtype.base.names}")
+        if item.shape is None or not (item.dtype.base.kind in "biufc" or item.dtype.base.names):
             return Other("text, or empty")
         return self.array(item)
 
     def struct(self, group: Any, depth: int) -> dict[str, Node]:
+        self.count(len(group), depth)
         return {name: self.node(item, depth + 1) for name, item in self.members(group)}
 
     def octave_node(self, group: Any, depth: int) -> Node:
@@ -120,18 +175,19 @@ class _Walker:
         if "OCTAVE_EMPTY_MATRIX" in group.attrs:
             return Other("empty")
         if kind.endswith("string"):
-            return Other("text", self.values(value).tobytes()[:64].decode("latin-1"))
+            return self.text(value)
         if kind.endswith("struct"):
             return self.struct(value, depth)
         if kind == "cell":
+            self.count(len(value), depth)
             cells = dict(self.members(value))
             shape = tuple(self.values(cells.pop("dims")).ravel().tolist())[::-1]
             names = sorted(cells, key=lambda name: int(name.removeprefix("_")))
             return Cells(shape, [self.node(cells[name], depth + 1) for name in names])
         if kind.startswith("sparse"):
-            parts = dict(self.members(value))
-            height = self.values(parts["nr"]).item()
-            return self.sparse(height, parts["cidx"], parts["ridx"], parts["data"])
+            arrays = dict(self.members(value))
+            height = self.values(arrays["nr"]).item()
+            return self.sparse(height, arrays["cidx"], arrays["ridx"], arrays["data"])
         if kind.endswith(_OCTAVE_NUMBERS) and isinstance(value, self.h5py.Dataset):
             return self.array(value)
         return Other(f"an Octave {kind}")
@@ -139,13 +195,15 @@ class _Walker:
 
 def _read(stream: IO[bytes], reading: Reading) -> list[Contents]:
     h5py = require("h5py", "mat")
+    has_matlab_header = stream.read(len(_MATLAB_MAGIC)) == _MATLAB_MAGIC
     with library_errors("HDF5 file"):
         file = h5py.File(stream, "r")
     with file:
+        is_matlab = has_matlab_header or (file.userblock_size and reading.path.suffix == ".mat")
         with library_errors("HDF5 file"):
-            walker = _Walker(file)
+            walker = _Walker(file, bool(is_matlab))
             tree = walker.struct(file, 0)
-        name = ".mat 7.3" if file.userblock_size else "HDF5"
+        name = ".mat 7.3" if is_matlab else "HDF5"
         origin = Origin.MATLAB if walker.reverses_axes else Origin.NUMPY
         return variables.choose(tree, reading, name, origin)
 
@@ -153,6 +211,6 @@ def _read(stream: IO[bytes], reading: Reading) -> list[Contents]:
 FORMAT = Format(
     name="hdf5",
     suffixes=(".h5", ".hdf5"),
-    recognises=lambda start: start.startswith((_MAGIC, b"MATLAB 7.3")) or start[512:516] == _MAGIC,
+    recognises=lambda start: start.startswith((_MAGIC[:4], _MATLAB_MAGIC)),
     read=_read,
 )

@@ -9,22 +9,19 @@ import re
 from typing import IO, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qcss import _validate as check
-from qcss.io import text, variables
+from qcss.io import padding, text, variables
 from qcss.io.contents import Contents, Origin
 from qcss.io.formats.record import Format
 from qcss.io.payload import Payload
 from qcss.io.reading import Reading
-from qcss.io.text import characters, source_code
+from qcss.io.text import characters
 
 _TOP = "(top level)"
 _STARTS_OBJECT = re.compile(rb'\[?\{"[^"]*":')
 _VALUE_WORD = re.compile(r"[-+0-9(.].*|[ij]|[0-9A-Fa-f]{4,}", re.DOTALL)
-# A long list of numbers near the start. The scanner reads it faster than the json module does.
-_LONG_LIST = re.compile(
-    rb'(?:.{0,65536}?": ?)??\s*+(\[[-+0-9.eE,\[\]\s]{65536,}\])(?=\s*(?:,\s*"|\}|\Z))', re.DOTALL
-)
 
 
 def _printable(start: bytes) -> bytes:
@@ -55,24 +52,23 @@ def _parse(source: bytes) -> Any:
         raise ValueError("its JSON is nested too deeply") from None
 
 
-def _parse_quickly(source: bytes) -> Any:
-    """As `_parse`, but with an array in place of the first long list of numbers."""
-    match = _LONG_LIST.match(source)
-    if not match:
-        return _parse(source)
-    mark = "\0"
-    try:
-        array = source_code.nested_list(match[1])
-        document = _parse(
-            source[: match.start(1)] + json.dumps(mark).encode() + source[match.end(1) :]
-        )
-    except ValueError:
-        return _parse(source)
-    if document == mark:
-        return array
-    if isinstance(document, dict) and list(document.values()).count(mark) == 1:
-        return {key: array if value == mark else value for key, value in document.items()}
-    return _parse(source)
+def _rows(name: str, values: list[Any], shape: list[int]) -> list[Any]:
+    """The items of nested lists, which must have the given sizes."""
+    for size in shape[1:]:
+        if not all(isinstance(item, list) and len(item) == size for item in values):
+            raise ValueError(f"{name!r} must not be ragged")
+        values = list(itertools.chain.from_iterable(values))
+    return values
+
+
+def _numbers(name: str, values: list[Any], shape: list[int], reading: Reading) -> NDArray[Any]:
+    if not reading.options.pad or len(shape) < 2:
+        return check.numbers(repr(name), values, "biufc")
+    rows = [check.numbers(repr(name), row, "biufc") for row in _rows(name, values, shape[:-1])]
+    if any(row.ndim != 1 for row in rows):
+        raise ValueError(f"{name!r} must have its numbers all at one depth")
+    table = padding.with_gaps(np.concatenate(rows), np.array([len(row) for row in rows]))
+    return table.reshape(*shape[:-1], -1)
 
 
 def _list_variable(name: str, values: list[Any], reading: Reading) -> variables.Leaf:
@@ -89,17 +85,20 @@ def _list_variable(name: str, values: list[Any], reading: Reading) -> variables.
 
     def load() -> Contents:
         if not isinstance(first, str):
-            return Contents(check.numbers(repr(name), values, "biufc"), Origin.NUMPY)
-        words = values
-        for size in shape[1:]:
-            if not all(isinstance(item, list) and len(item) == size for item in words):
-                raise ValueError(f"{name!r} must not be ragged")
-            words = list(itertools.chain.from_iterable(words))
-        return text.parse_words(list(map(str, words)), tuple(shape), reading)
+            return Contents(_numbers(name, values, shape, reading), Origin.NUMPY)
+        return text.parse_words(list(map(str, _rows(name, values, shape))), tuple(shape), reading)
 
     # One string may be a whole sequence.
     is_one_string = isinstance(first, str) and math.prod(shape) == 1
     return variables.Array((*shape, len(first)) if is_one_string else tuple(shape), load)
+
+
+def _is_keyed_by_number(members: dict[str, Any], reading: Reading) -> bool:
+    """An object such as {"1": ..., "2": ...} is one array, unless a member is asked for."""
+    asked = {part for name in reading.options.variables for part in name.split(".")}
+    kinds = {type(member) for member in members.values()}
+    are_rows = len(members) > 1 and kinds in ({list}, {str}) and asked.isdisjoint(members)
+    return are_rows and variables.are_numbered(list(members))
 
 
 def _node(name: str, value: Any, reading: Reading, depth: int) -> variables.Node:
@@ -109,6 +108,8 @@ def _node(name: str, value: Any, reading: Reading, depth: int) -> variables.Node
         # Records become one list for each key that they share.
         keys = [key for key in value[0] if all(key in item for item in value)]
         value = {key: [item[key] for item in value] for key in keys}
+    if isinstance(value, dict) and _is_keyed_by_number(value, reading):
+        value = list(value.values())
     if isinstance(value, dict):
         return {key: _node(key, item, reading, depth + 1) for key, item in value.items()}
     if isinstance(value, list):
@@ -117,13 +118,13 @@ def _node(name: str, value: Any, reading: Reading, depth: int) -> variables.Node
         value = int(value)
     if isinstance(value, str) and len(value) > 1 and not value.strip("+-01"):
         return variables.Array((len(value),), lambda: text.parse_words([value], (), reading), True)
-    if isinstance(value, (int, float, np.ndarray)):
+    if isinstance(value, (int, float)):
         return variables.held(np.asarray(value))
     return variables.Other("text", value)
 
 
 def _read(stream: IO[bytes], reading: Reading) -> list[Contents]:
-    document = _parse_quickly(characters.decode(stream, reading))
+    document = _parse(characters.decode(stream, reading))
     tree = _node(_TOP, document, reading, 0)
     if not isinstance(tree, dict):
         tree = {_TOP: tree}

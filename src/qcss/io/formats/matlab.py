@@ -6,7 +6,6 @@ import inspect
 import io
 import math
 import struct
-import warnings
 from collections.abc import Iterator
 from typing import IO, Any
 
@@ -40,15 +39,17 @@ _OBJECT = variables.Other("an object, a function or a string")
 def _load(stream: IO[bytes], name: str) -> Any:
     scipy_io = require("scipy.io", "mat")
     stream.seek(0)
-    with library_errors(".mat file"), warnings.catch_warnings():
-        warnings.simplefilter("error", UserWarning)
+    with library_errors(".mat file"):
         if scipy_io.matlab.matfile_version(stream)[0] == 1:
             stream = io.BytesIO(matlab_elements.checked(stream.read()))
         # SciPy 1.18 warns about sparse variables unless this is given, and old ones lack it.
         has_choice = "spmatrix" in inspect.signature(scipy_io.loadmat).parameters
         options = {"spmatrix": False} if has_choice else {}
         # Without mat_dtype, which drops imaginary parts. Whole doubles may then come as uint8.
-        return scipy_io.loadmat(stream, variable_names=[name], **options)[name]
+        value = scipy_io.loadmat(stream, variable_names=[name], **options)[name]
+        if isinstance(value, str):  # SciPy's message, in place of what it could not read
+            raise ValueError(value)
+        return value
 
 
 def _dense(sparse: Any) -> NDArray[Any]:
@@ -98,7 +99,9 @@ def _read_tree(stream: IO[bytes]) -> dict[str, variables.Node]:
         is_version_4 = matlab.matfile_version(stream)[0] == 0
         # Each variable is listed by itself, because SciPy cannot list a string or an object.
         pieces = [stream]
-        if not is_version_4:
+        if is_version_4:
+            matlab_elements.check_version_4(stream)
+        else:
             pieces = [io.BytesIO(each) for each in matlab_elements.variables_of(stream)]
     tree = {}
     for piece in pieces:

@@ -95,7 +95,10 @@ class _Parser:
             return _from_triples(self.numbers(entry, None), shape)
         if "diagonal" in kind:
             check_declared(shape, 16)
-            return np.diag(self.numbers(entry, min(shape)))
+            diagonal = self.numbers(entry, min(shape))
+            dense = np.zeros(shape[:2], diagonal.dtype)
+            np.fill_diagonal(dense, diagonal)
+            return dense
         return self.numbers(entry, math.prod(shape)).reshape(
             shape, order="F" if by_columns else "C"
         )

@@ -1,44 +1,92 @@
-"""Raw little-endian complex64, as GNU Radio's file source and sink have it."""
+"""Raw samples. qcss writes little-endian complex64, as GNU Radio's file source and sink have it."""
 
 from __future__ import annotations
 
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qcss._assumptions import warn
 from qcss.io.contents import Contents, Origin
 from qcss.io.formats.record import Format
 from qcss.io.header import check_declared
+from qcss.io.options import option
+from qcss.io.parts import as_complex
 from qcss.io.payload import Payload
-from qcss.io.reading import Reading, option
+from qcss.io.reading import Reading
 from qcss.io.streams import size_of
 
 _SAMPLE = np.dtype("<c8")
+_COMPLEX64_SUFFIXES = (".cf32", ".c64", ".fc32", ".cfile")
 # Bytes of other types turn into floats outside this range, or into NaN.
 _SMALLEST_PEAK, _LARGEST_PEAK = 1e-30, 1e30
 # The double 1.0, read as a pair of floats, is this times i.
 _DOUBLE_ONE = 1.875
+# Read as floats, digits and signs are below this range, and most letters above it.
+_SMALLEST_CHIP, _LARGEST_CHIP = 2.0**-7, 2.0**20
 
 
-def _read(stream: IO[bytes], reading: Reading) -> list[Contents]:
-    size = size_of(stream)
-    count, extra = divmod(size, _SAMPLE.itemsize)
+def looks_like_samples(start: bytes) -> bool:
+    """For bytes that could be text too: 0.7 is spelled "333?"."""
+    if len(start) % _SAMPLE.itemsize:
+        return False
+    sizes = np.abs(np.frombuffer(start, "<f4"))
+    if _SMALLEST_CHIP <= sizes.min() <= sizes.max() <= _LARGEST_CHIP:
+        return True
+    # The sign of a float makes a byte that is not UTF-8.
+    is_unlike_text = b"\n" not in start and "\ufffd" in start[:-3].decode(errors="replace")
+    return is_unlike_text and bool(sizes.max() == sizes.min())
+
+
+def samples_of(stream: IO[bytes], size: int, dtype: np.dtype[Any]) -> NDArray[Any]:
+    """The next `size` bytes."""
+    count, extra = divmod(size, dtype.itemsize)
     if extra:
-        raise ValueError(f"its {size} bytes are not text, nor whole complex64 samples of 8 bytes")
-    check_declared((count,), _SAMPLE.itemsize)
-    samples = np.frombuffer(stream.read(), _SAMPLE)
-    peak = np.abs(samples.view("<f4")).max()
+        raise ValueError(
+            f"its {size} bytes are not text, nor whole {dtype.name} samples of {dtype.itemsize} "
+            f"bytes; if they are of another type, give {option('dtype')}"
+        )
+    check_declared((count,), dtype.itemsize)
+    samples = np.frombuffer(stream.read(size), dtype)
+    return samples.astype(dtype.newbyteorder("="), copy=False)
+
+
+def of_channels(frames: NDArray[Any], reading: Reading) -> Contents:
+    """The contents of a recording, with a row for each instant. Each channel is a sequence."""
+    if reading.options.values == "iq" and frames.dtype.kind != "c" and frames.shape[1] > 1:
+        reading.note("pairs of channels joined as real and imaginary parts")
+        frames = as_complex(frames)
+    values = frames[:, 0] if frames.shape[1] == 1 else frames.T
+    return Contents(values, Origin.SEQUENCES, has_margins=False)
+
+
+def _check_complex64(samples: NDArray[Any], reading: Reading) -> None:
+    peak = np.abs(samples.view(np.float32)).max()
     are_doubles = peak == _DOUBLE_ONE and not samples.real.any()
     if are_doubles or not _SMALLEST_PEAK < peak < _LARGEST_PEAK:
         raise ValueError(
-            "its bytes make no sense as little-endian complex64, the only raw type that qcss "
-            "reads; save other types as .npy"
+            "its bytes make no sense as little-endian complex64; "
+            f"give their type with {option('dtype')}"
         )
-    reading.note("raw complex64")
-    if reading.options.length is None:
-        reading.assume(f"its {count} samples were taken for one sequence; give {option('length')}")
-    return [Contents(samples, Origin.SEQUENCES, kind="chips", has_margins=False)]
+    if reading.path.suffix.lower() not in _COMPLEX64_SUFFIXES:
+        reading.doubt(
+            f"nothing states the type of its bytes, which were taken for complex64; "
+            f"give {option('dtype')}"
+        )
+
+
+def _read(stream: IO[bytes], reading: Reading) -> list[Contents]:
+    dtype = reading.options.dtype
+    samples = samples_of(stream, size_of(stream), _SAMPLE if dtype is None else dtype)
+    if dtype is None:
+        _check_complex64(samples, reading)
+    reading.note(f"raw {samples.dtype.name}")
+    if reading.options.n is None:
+        reading.assume(
+            f"its {len(samples)} samples were taken for one sequence; give {option('length')}"
+        )
+    return [of_channels(samples[:, None], reading)]
 
 
 def _check(payload: Payload) -> int:
@@ -58,7 +106,7 @@ def _write(stream: IO[bytes], payload: Payload) -> None:
 
 FORMAT = Format(
     name="cf32",
-    suffixes=(".cf32", ".c64", ".fc32", ".cfile", ".bin", ".raw"),
+    suffixes=(*_COMPLEX64_SUFFIXES, ".bin", ".raw"),
     read=_read,
     write=_write,
     check=_check,

@@ -1,20 +1,22 @@
-"""Excel's .xlsx, through openpyxl. Each sheet is a variable, and is read as a table of text."""
+"""Excel's .xlsx. Each sheet is a variable, and is read as a table of text."""
 
 from __future__ import annotations
 
+import contextlib
+import copy
 import itertools
 import re
-import warnings
 import zipfile
-from typing import IO, Any
+from typing import IO
 
 from qcss._extras import require
 from qcss._memory import require_memory
 from qcss.io import variables
 from qcss.io.contents import Contents, Origin
 from qcss.io.formats.record import Format, library_errors
-from qcss.io.reading import Reading
-from qcss.io.text import characters, table
+from qcss.io.formats.workbook import UNCALCULATED, Place, Sheet, Workbook
+from qcss.io.reading import Reading, counted
+from qcss.io.text import characters, comments, table
 
 # The first member of a workbook is one of these, whichever program wrote it.
 _MEMBERS = (b"[Content_Types].xml", b"_rels/", b"docProps/", b"xl/")
@@ -22,69 +24,72 @@ _NAME_OFFSET = 30  # in a zip archive's first header
 _VALUE = re.compile(
     r"[-+\u2212\d.,ij() ]+|(0x)?[\da-f]{4,}|[\d.]+e[-+]?\d+|true|false", re.IGNORECASE
 )
+_WHAT = ".xlsx workbook"
+_LAST_ROW = 1 << 20  # that a sheet can have
+# A sheet may have this many empty cells before filled ones, or else 16 for each that is filled.
+_MOST_GAPS, _GAPS_A_CELL = 1 << 20, 16
 
 
 def _recognises(start: bytes) -> bool:
     return start.startswith(b"PK\x03\x04") and start[_NAME_OFFSET:].startswith(_MEMBERS)
 
 
-def _sheets(stream: IO[bytes], *, formulas: bool) -> dict[str, list[tuple[Any, ...]]]:
-    openpyxl = require("openpyxl", "xlsx")
-    sheets = {}
-    with library_errors(".xlsx workbook"), warnings.catch_warnings():
-        # It warns of styles and extensions that it drops.
-        warnings.simplefilter("ignore")
-        book = openpyxl.load_workbook(stream, read_only=True, data_only=not formulas)
-        for sheet in book.worksheets:
-            # Some programs state a wrong size, at which openpyxl would cut the sheet.
-            sheet.reset_dimensions()
-            sheets[sheet.title] = list(sheet.values)
-    return sheets
+def _as_text(cells: dict[Place, str]) -> bytes:
+    """Cells between tabs, each in its own line and column."""
+    places = sorted(cells)
+    widths = dict(places)
+    if sum(widths.values()) - len(cells) > max(_MOST_GAPS, _GAPS_A_CELL * len(cells)):
+        raise ValueError(
+            f"its sheet is nearly empty, with cells as far as column {max(widths.values())}; "
+            "clear those that are not part of the table"
+        )
+    if places and not 1 <= places[0][0] <= places[-1][0] <= _LAST_ROW:
+        raise ValueError(f"it is a damaged {_WHAT}: it has cells outside the sheet")
+    pieces, at_row, at_column = [], 1, 1
+    for row, column in places:
+        if row > at_row:
+            pieces.append("\n" * (row - at_row))
+            at_column = 1
+        pieces.append("\t" * (column - at_column) + cells[row, column])
+        at_row, at_column = row, column
+    return comments.without_comment_rows(characters.normalise("".join(pieces)))
 
 
-def _is_formula(cell: Any) -> bool:
-    return cell.startswith("=") if isinstance(cell, str) else hasattr(cell, "ref")
+def _doubt_formulas(sheet: Sheet, reading: Reading) -> None:
+    """They do no harm in a row that is skipped, so see if the table can be read without them."""
+    unknown = sheet.cells | dict.fromkeys(sheet.formulas, UNCALCULATED)
+    with contextlib.suppress(ValueError):
+        table.parse_cells(_as_text(unknown), copy.deepcopy(reading), "cells")
+        return
+    reading.doubt(
+        f"it has {counted(len(sheet.formulas), 'formula')} with the result 0 and no other, as if "
+        "never calculated; open it in a spreadsheet program, recalculate and save it"
+    )
 
 
-def _with_results(rows: list[tuple[Any, ...]], results: list[tuple[Any, ...]]) -> list[Any]:
-    """A formula that was never calculated stays as it is, and is then refused as no number."""
-    return [
-        [cell if result is None else result for cell, result in zip(row, row_results)]
-        for row, row_results in zip(rows, results)
-    ]
-
-
-def _spelled(cell: Any) -> str:
-    if cell is None:
-        return ""
-    if _is_formula(cell):
-        return "#FORMULA?"
-    return " ".join(str(cell).split())
-
-
-def _variable(rows: list[Any], reading: Reading) -> variables.Leaf:
-    cells = (_spelled(cell) for row in rows for cell in row)
-    # Sheets of notes are common, and are no rivals to the sheet of codes.
-    has_values = len(list(itertools.islice(filter(_VALUE.fullmatch, cells), 2))) == 2
-
+def _variable(sheet: Sheet, book: Workbook, reading: Reading) -> variables.Leaf:
     def load() -> Contents:
-        text = "\n".join("\t".join(map(_spelled, row)) for row in rows)
-        return table.parse_sheet(characters.normalise(text), reading)
+        is_suspect = book.asks_for_calculation() or reading.options.values is None
+        if is_suspect and {sheet.cells[place] for place in sheet.formulas} == {"0"}:
+            _doubt_formulas(sheet, reading)
+        if sheet.has_zeros_by_format:
+            reading.note("leading zeros as the cells' format shows them")
+        return table.parse_cells(_as_text(sheet.cells), reading, "cells")
 
-    width = max(map(len, rows), default=0)
+    # Sheets of notes are common, and are no rivals to the sheet of codes.
+    values = list(itertools.islice(filter(_VALUE.fullmatch, sheet.cells.values()), 2))
+    height, width = map(max, zip((0, 0), *sheet.cells))
     # One cell may spell a whole sequence.
-    return variables.Array((len(rows), max(width, 2)), load, is_last_resort=not has_values)
+    return variables.Array((height, max(width, 2)), load, is_notes=len(values) < 2)
 
 
 def _read(stream: IO[bytes], reading: Reading) -> list[Contents]:
-    with library_errors(".xlsx workbook"), zipfile.ZipFile(stream) as archive:
+    require("openpyxl", "xlsx")
+    with library_errors(_WHAT), zipfile.ZipFile(stream) as archive:
         size = sum(member.file_size for member in archive.infolist())
-    require_memory("unpacking it", 16 * size, "save it as CSV")
-    sheets = _sheets(stream, formulas=True)
-    if any(_is_formula(cell) for rows in sheets.values() for row in rows for cell in row):
-        results = _sheets(stream, formulas=False)
-        sheets = {name: _with_results(rows, results[name]) for name, rows in sheets.items()}
-    tree = {name: _variable(rows, reading) for name, rows in sheets.items()}
+        require_memory("unpacking it", 16 * size, "save it as CSV")
+        book = Workbook(archive)
+        tree = {name: _variable(sheet, book, reading) for name, sheet in book.sheets()}
     return variables.choose(tree, reading, ".xlsx", Origin.TABLE)
 
 

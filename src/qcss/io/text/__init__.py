@@ -1,10 +1,11 @@
-"""Text of numbers, in three dialects: a table, source code, and MATLAB's printed output.
+"""Text of numbers, in four dialects: a table, source code, LaTeX, and MATLAB's printed output.
 
 characters.py decodes it, comments.py cleans it, and tokens.py cuts it up with a compiled scanner.
 """
 
 from __future__ import annotations
 
+import functools
 import re
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from qcss.io.contents import Contents
 from qcss.io.header import Header
 from qcss.io.reading import Reading
-from qcss.io.text import console, declarations, source_code, table
+from qcss.io.text import console, latex, programs, python_source, source_code, statements, table
 from qcss.io.text.characters import contains, normalise
 from qcss.io.text.comments import without_comments
 from qcss.io.text.tokens import Kind, scan
@@ -20,18 +21,31 @@ from qcss.io.text.tokens import Kind, scan
 _BINARY_PREFIX = re.compile(rb"0b(?<!\w0b)(?=[01]+\b)")
 
 
-def parse(text: bytes, reading: Reading, header: Header | None = None) -> list[Contents]:
-    """The contents of decoded text: one for each variable that the user named, if it has any."""
-    text = without_comments(text)
+def _cleaned(text: bytes, reading: Reading) -> bytes:
+    text = without_comments(text, is_c=statements.is_c(text))
     if reading.options.values != "hex" and contains(text, b"0b"):
         text = _BINARY_PREFIX.sub(b"", text)
+    return text
+
+
+def _by_dialect(text: bytes, reading: Reading, header: Header | None) -> list[Contents]:
+    clean = functools.partial(_cleaned, reading=reading)
+    if not header and (program := python_source.program_of(text, reading, clean)):
+        reading.note("Python")
+        return programs.parse(program, reading)
+    text = statements.with_strings_joined(clean(text), reading)
+    if latex.recognises(text):
+        return [latex.parse(text, reading)]
     if console.recognises(text):
-        parts = console.parse(text, reading)
-    elif source_code.recognises(text):
-        chosen = declarations.by_variable(text, reading)
-        parts = [source_code.parse(each, reading) for each in chosen]
-    else:
-        parts = [table.parse(text, reading, header)]
+        return console.parse(text, reading)
+    if source_code.recognises(text) or statements.is_c(text):
+        return programs.parse(statements.program_of(text), reading)
+    return [table.parse(text, reading, header)]
+
+
+def parse(text: bytes, reading: Reading, header: Header | None = None) -> list[Contents]:
+    """The contents of decoded text: one for each variable that the user named, if it has any."""
+    parts = _by_dialect(text, reading, header)
     parts[0].header = header
     return parts
 

@@ -22,6 +22,7 @@ _DECORATIONS = (
 )
 _DECORATION = re.compile(rb"\n[ \t]*+(?:" + rb"|".join(_DECORATIONS) + rb")[^\n]*")
 _DECORATION_SIGNS = (b">", b"In [", b" columns]", b"dtype: ", b"|", b'"', b"'")
+_COMMENT_ROW = re.compile(rb"^\t*(?:#" + _NO_SHEET_ERROR + rb"|%|//)[^\n]*", re.MULTILINE)
 _SHORT_BLOCK = re.compile(rb"/\*[^\n*]*+(?:\*(?!/)[^\n*]*+)*+\*/")
 
 
@@ -46,16 +47,21 @@ def _without_blocks(text: bytes, opening: bytes, closing: bytes) -> bytes:
     return b"".join([*pieces, text[position:]])
 
 
-def without_comments(text: bytes) -> bytes:
+def without_comment_rows(cells: bytes) -> bytes:
+    """For a sheet, in which only a row's first cell can begin a comment."""
+    return _COMMENT_ROW.sub(_GONE, cells)
+
+
+def without_comments(text: bytes, *, is_c: bool = False) -> bytes:
     """The text, with a mark that the scanner knows in place of each comment."""
     text = b"\n" + text
     if contains(text, b"/*"):
         text = _without_blocks(_SHORT_BLOCK.sub(_GONE, text), b"/*", b"*/")
-    if b"%" in text:
+    if b"%" in text and not is_c:
         text = _without_blocks(text, b"%{\n", b"%}")
     if any(contains(text, sign) for sign in _DECORATION_SIGNS):
         text = _DECORATION.sub(b"\n" + _GONE, text)
     for mark, pattern in _LINE_COMMENTS.items():
-        if contains(text, mark):
+        if contains(text, mark) and not (is_c and mark == b"%"):
             text = pattern.sub(_GONE, text)
     return text[1:]

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from qcss.io.contents import Contents, Origin
+from qcss.io.options import Options
 from qcss.io.reading import Reading
 from qcss.io.text import table
 from qcss.io.text.characters import contains
+from qcss.io.variables import guess_join
 
 _SCALE = rb"\d(?:\.\d{1,20})?e[-+]\d{1,3}"
 _HEADING = re.compile(
@@ -113,7 +115,11 @@ def _matrices(text: bytes) -> list[_Matrix]:
 def _contents(matrices: list[_Matrix], reading: Reading) -> Contents:
     heights = [len(matrix.sections[0]) for matrix in matrices]
     gap = b"\n" if set(heights) == {1} else b"\n\n"
-    inner = Reading()
+    # The options are about the array, and not about this table of its sections.
+    options = Options(
+        shape=reading.options.shape, q=reading.options.q, values=reading.options.values
+    )
+    inner = replace(reading, options=options, notes=[], assumptions=[])
     try:
         contents = table.parse(gap.join(matrix.text() for matrix in matrices), inner)
     except ValueError as error:
@@ -141,6 +147,8 @@ def parse(text: bytes, reading: Reading) -> list[Contents]:
             raise ValueError(f"it has no array {name!r}; its arrays: {names[:20]}")
     chosen = [[m for m in matrices if m.variable == name] for name in wanted] or [matrices]
     parts = [_contents(each, reading) for each in chosen]
+    if not wanted:
+        guess_join([name for name in names if name], reading)
     if pages := page_numbers(text):
         if len(names) > 1:
             raise ValueError("it shows pages and other variables; paste one variable alone")

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
-from qcss.io.reading import Reading
 from qcss.io.text.characters import contains
 
+VALUE = rb"""(?:["']?[-+(]{0,2}[\d.+-]|["'][0-9A-Fa-f]|[ij]\b|(?i:true|false)|(?:np\.)?\w+\()"""
 _LIST_FOLLOWS = rb"(?=[\s\x01]{0,200}+[\w.:<>]{0,60}+[\[{(])"
 _HEAD = (
     rb"[ \t\x01]{0,200}+(?=[A-Za-z_])(?:"
@@ -22,7 +22,11 @@ _HEAD_AT_LINE_START = re.compile(rb"\n(?:" + _HEAD + rb"|" + _ROW_NUMBER + rb")"
 _HEAD_AFTER_SEMICOLON = re.compile(rb";" + _HEAD)
 # As pandas saves a column of lists.
 _LIST_IN_A_CELL = re.compile(rb'\n[^\n"\[]*+"(\[[^"\n]*\])"[^\n"]*+(?=\n|\Z)')
-_NAME = re.compile(rb"([A-Za-z_][\w.]*)\s*(?:[\[({][^=]*)?(?:=|:|<-)?\s*\Z")
+# MATLAB's three dots, before a list or between its arguments.
+_CONTINUED_HEAD = re.compile(rb"(?:(?<=[=(])|(?<=\],))[ \t]*+\.\.\.[^\n\])]*+\n")
+_LIST = rb"\s*+(\[[^\[\]]*+\])\s*+"
+_COMPLEX_OF_ONE = re.compile(rb"complex\(" + _LIST + rb"\)")
+_COMPLEX_OF_TWO = re.compile(rb"complex\(" + _LIST + rb"," + _LIST + rb"\)")
 _KEYWORD_ARGUMENT = re.compile(
     rb"""(?:dtype|shape|device)=(?:\([\d, ]*\)|'[^'\n]*'|"[^"\n]*"|[\w.]+)"""
 )
@@ -51,37 +55,45 @@ def declared_shape(text: bytes) -> tuple[int, ...]:
     return tuple(int(size) for size in re.findall(rb"\d+", match[1])) if match else ()
 
 
-def by_variable(text: bytes, reading: Reading) -> list[bytes]:
-    """For each variable that the user named, the statements that assign to it; or all the text."""
-    wanted = reading.options.variables
-    text = b"\n" + text
-    heads = list(_HEAD_AT_LINE_START.finditer(text)) if wanted else []
-    statements: dict[str, list[tuple[int, int]]] = {}
-    heads = [head for head in heads if not _KEYWORD_ARGUMENT.match(text, head.end() - 6)]
-    for head, stop in zip(heads, [*(head.start() for head in heads[1:]), len(text)]):
-        if name := _NAME.search(head[0]):
-            statements.setdefault(name[1].decode(), []).append((head.start(), stop))
-    if not statements:
-        return [text[1:]]
-    texts = []
-    for variable in wanted:
-        if variable not in statements:
-            listed = ", ".join(map(repr, list(statements)[:20]))
-            raise ValueError(f"it has no array {variable!r}; its arrays: {listed}")
-        pieces, position = [], 0
-        for start, stop in statements[variable]:
-            # Marks of comments keep the other lines in their places.
-            pieces += [b"\n\x01" * text.count(b"\n", position, start), text[start:stop]]
-            position = stop
-        texts.append(b"".join(pieces)[1:])
-    reading.note(f"variables {', '.join(map(repr, wanted))}")
-    return texts
+def is_wrapper(call: bytes) -> bool:
+    """For a name and its opening bracket."""
+    return bool(_WRAPPER.fullmatch(call))
+
+
+def is_same_array(name: bytes, target: bytes, value: bytes) -> bool:
+    """Whether an assignment only converts an array, as A = double(A) does."""
+    call = re.fullmatch(rb"\s*([\w.]+\()\s*([\w.]+)\s*(?:,\s*dtype=[\w.]+)?\)[\s\x01]*", value)
+    is_whole = target.removeprefix(name).strip() == b"="
+    return bool(call and is_whole and call[2] == name and is_wrapper(call[1]))
+
+
+def with_heads_continued(text: bytes) -> bytes:
+    return _CONTINUED_HEAD.sub(b"\r", text) if contains(text, b"...") else text
+
+
+def heads(text: bytes) -> list[re.Match[bytes]]:
+    """What stands before each list. A match begins with the line end or semicolon before it."""
+    found = list(_HEAD_AT_LINE_START.finditer(text))
+    if b"=" in text and b";" in text:
+        found = sorted([*found, *_HEAD_AFTER_SEMICOLON.finditer(text)], key=re.Match.start)
+    return [head for head in found if not _KEYWORD_ARGUMENT.match(text, head.end() - 6)]
+
+
+def parts_of_complex(text: bytes) -> tuple[bytes, bytes] | None:
+    """For MATLAB's complex([...], [...]): the text with the real parts, and with the imaginary."""
+    if not contains(text, b"complex("):
+        return None
+    reals, calls = _COMPLEX_OF_TWO.subn(rb"\1", text)
+    is_all = calls and 2 * calls == text.count(b"[")
+    return (reals, _COMPLEX_OF_TWO.sub(rb"\2", text)) if is_all else None
 
 
 def bare_lists(text: bytes) -> bytes:
     """The text without declarations and wrappers. Lines stay in their places."""
     if contains(text, b']"'):
         text = _LIST_IN_A_CELL.sub(rb"\n\1", b"\n" + text)[1:]
+    if contains(text, b"complex("):
+        text = _COMPLEX_OF_ONE.sub(rb"\1", text)
     if contains(text, b"e="):
         text = _KEYWORD_ARGUMENT.sub(b"", text)
     text = _HEAD_AT_LINE_START.sub(b"\n\x01", b"\n" + text)[1:]
@@ -91,9 +103,7 @@ def bare_lists(text: bytes) -> bytes:
         text = text.replace(b"np.True_", b"true").replace(b"np.False_", b"false")
     if b"(" in text:
         calls = [
-            call
-            for call in set(_CALL.findall(text, 0, text.rfind(b"(") + 80))
-            if _WRAPPER.fullmatch(call)
+            call for call in set(_CALL.findall(text, 0, text.rfind(b"(") + 80)) if is_wrapper(call)
         ]
         # Longest first, so that int8 does not eat the end of uint8.
         for call in sorted(calls, key=lambda call: -call.index(b"("))[:64]:

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qcss.io.reading import option
+from qcss.io import padding
+from qcss.io.options import option
+from qcss.io.reading import Evidence, Reading
 from qcss.io.text.tokens import Indices, Kind, Rows, Tokens, is_number
 
 _HEXADECIMAL = re.compile(r"0[xX][0-9a-fA-F]+[uUlL]*|(?=.*\d|.{6})(?=.*[a-fA-F])[0-9a-fA-F]{2,}")
@@ -52,10 +54,34 @@ def values_of(tokens: Tokens, indices: Indices) -> NDArray[Any]:
     return values
 
 
+def guess_running_on(reading: Reading) -> bool:
+    return reading.guess("lines joined as one stream", Evidence.PLAIN, is_default=False)
+
+
+def runs_on(sizes: Indices, reading: Reading) -> bool:
+    """Whether lines of different sizes are a stream of values that was wrapped."""
+    shape, length = reading.options.shape, reading.options.length
+    if length is not None or shape is None:
+        return length not in (None, sizes[0])
+    # Rows of about N values are sequences, some of which are damaged.
+    is_wrapped = (sizes[:-1] == sizes[0]).all() and sizes[-1] < sizes[0] != shape[2]
+    return bool(is_wrapped or 2 * shape[2] > 3 * sizes.max()) and guess_running_on(reading)
+
+
+def padded(tokens: Tokens, indices: Indices, sizes: Indices) -> NDArray[Any]:
+    """Rows of any sizes as a table, with the gaps that padding.py describes."""
+    is_filled = tokens.kinds[indices] != Kind.EMPTY
+    values = values_of(tokens, indices[is_filled])
+    with_empty_cells = np.full(len(indices), np.nan, values.dtype)
+    with_empty_cells[is_filled] = values
+    return padding.with_gaps(with_empty_cells, sizes)
+
+
 def ragged(tokens: Tokens, rows: Rows, row: int) -> ValueError:
     """The error for a row whose size is not that of the first."""
     size, usual = int(rows.sizes[row]), int(rows.sizes[0])
     problem = f"this row has {size} values, but line {tokens.line(rows.firsts[0])} has {usual}"
     if row == len(rows) - 1 and size < usual:
         problem += f"; if the values run on from line to line, give {option('length')}"
+    problem += f"; {padding.ADVICE}"
     return tokens.error(rows.firsts[row], problem, columns_on=min(size, usual))

@@ -11,17 +11,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcss.io.contents import Contents, Origin
-from qcss.io.reading import Reading, option
+from qcss.io.meaning import is_whole, size_of_signs
+from qcss.io.options import option
+from qcss.io.parts import complex_of
+from qcss.io.reading import Evidence, Reading
 from qcss.io.text import console, declarations, hexadecimal, numbers, strings
 from qcss.io.text.characters import contains
+from qcss.io.text.declarations import VALUE
 from qcss.io.text.tokens import Indices, Kind, Rows, Tokens, scan
 
-_VALUE = rb"""(?:["']?[-+(]{0,2}[\d.+-]|["'][0-9A-Fa-f]|[ij]\b|(?i:true|false)|(?:np\.)?\w+\()"""
-_TWO_VALUES = _VALUE + rb"[^\s,;\]}]{0,8192}+[\s,;\x01]{1,200}+" + _VALUE
+_TWO_VALUES = VALUE + rb"[^\s,;\]}]{0,8192}+[\s,;\x01]{1,200}+" + VALUE
 _ROW_OF_VALUES = rb"[-+\d.]++(?:[\s,]++[-+\d.ij]++){2}"
 _OPENS_LINE = re.compile(
     rb"(?:^|=|<-)[ \t\x01]{0,200}+(?:[\w.:<>]{0,60}+\(\s*){0,3}"
-    rb"(?:[\[{][ \t\x01]*+(?:$|[\[{]|(?!\d+\],)" + _VALUE + rb")|\(+\s*" + _ROW_OF_VALUES + rb")"
+    rb"(?:[\[{][ \t\x01]*+(?:$|[\[{]|(?!\d+\],)" + VALUE + rb")|\(+\s*" + _ROW_OF_VALUES + rb")"
     rb"|^[ \t]{0,200}+(?:[\w.]{1,60}+)?\((?:\s*\(|" + _ROW_OF_VALUES + rb")",
     re.MULTILINE,
 )
@@ -31,6 +34,9 @@ _NESTED = re.compile(rb"\[[\s(\x01]{0,200}+\[|\{[\s\x01]{0,200}+\{")
 _CONTINUATION = re.compile(rb"(?:\.\.\.|\\)[ \t\x01]*+\n")
 _ENDS_IN_COMMA = re.compile(rb",(?<![\]}],)[ \t\x01]*+\n|\n[ \t]*+,")
 _ABRIDGED_BY_NUMPY = re.compile(rb"\A\s*\[(?:\s*[^\s,]+){3} \.\.\.\n(?:\s*[^\s,]+){3}\s*\]\s*\Z")
+_PAIR = re.compile(rb"\((\s*[-+\d.e]+\s*,\s*[-+\d.e]+\s*)\)")
+_PAIR_IN_A_LIST = re.compile(rb"(?<!\w)" + _PAIR.pattern)
+_COMPLEX_TYPE = re.compile(rb"(?i)complex|cmplx")
 _SAMPLE = 1 << 16  # bytes that show how a text is laid out
 _NUMPY_LINE_WIDTH = 75
 
@@ -183,16 +189,17 @@ def _is_wrapped_by_numpy(text: bytes) -> bool:
 def contents_of_array(tokens: Tokens, indices: Indices, reading: Reading) -> Contents:
     """The contents of tokens in the shape of nested lists. Strings add an axis."""
     flat = indices.reshape(-1)
-    if reading.options.values == "hex":
-        size = indices.shape[-1] if indices.ndim > 1 else 1
-        return hexadecimal.bits_of(
-            tokens, flat, np.full(len(flat) // size, size, dtype=np.int64), reading
-        )
     start = int(tokens.starts[flat[0]])
     is_quoted = start > 0 and tokens.text[start - 1 : start] in b"\"'"
-    if is_quoted and strings.are_strings(tokens, flat, reading.options):
-        return strings.spelled_out(tokens, indices, reading)
-    if len(strings.string_columns(tokens, flat[:256, None], reading.options)):
+    if reading.options.values == "hex":
+        size = indices.shape[-1] if indices.ndim > 1 else 1
+        sizes = np.full(len(flat) // size, size, dtype=np.int64)
+        is_stream = indices.ndim == 1 and not is_quoted
+        return hexadecimal.bits_of(tokens, flat, sizes, reading, is_stream=is_stream)
+    may_be_strings = (is_quoted and strings.are_strings(tokens, flat, reading.options)) or len(
+        strings.string_columns(tokens, flat[:256, None], reading.options)
+    )
+    if may_be_strings and strings.guess_strings(tokens, flat, reading):
         return strings.spelled_out(tokens, indices, reading)
     return Contents(numbers.values_of(tokens, indices), Origin.NUMPY)
 
@@ -200,11 +207,14 @@ def contents_of_array(tokens: Tokens, indices: Indices, reading: Reading) -> Con
 def _contents_of_rows(lists: _Lists, at_line_ends: bool, reading: Reading) -> Contents:
     tokens, rows = lists.rows(at_line_ends)
     odd = int((rows.sizes != rows.sizes[0]).argmax())
-    if odd:
+    if not odd:
+        contents = contents_of_array(lists.tokens, lists.values.reshape(len(rows), -1), reading)
+    elif reading.options.pad and reading.options.values != "hex":
+        contents = Contents(numbers.padded(lists.tokens, lists.values, rows.sizes), Origin.NUMPY)
+    else:
         numbers.values_of(lists.tokens, lists.values[: rows.lasts()[odd] + 1])
         in_place = Rows(lists.values[rows.firsts], rows.sizes, rows.block_numbers)
         raise numbers.ragged(lists.tokens, in_place, odd)
-    contents = contents_of_array(lists.tokens, lists.values.reshape(len(rows), -1), reading)
     if contents.values.ndim == 3 and contents.values.shape[1] == 1:
         contents.values = contents.values[:, 0]
     if contents.values.shape[:-1] == (len(rows),):
@@ -221,8 +231,59 @@ def nested_list(text: bytes) -> NDArray[Any]:
     return numbers.values_of(lists.tokens, lists.values.reshape(shape))
 
 
+def _with_pairs_settled(source: bytes, reading: Reading) -> bytes:
+    """The scanner takes (1, -1) for a complex number, but in a list it may be a short sequence."""
+    has_pairs = _PAIR.search(source, 0, _SAMPLE)
+    if not has_pairs or _COMPLEX_TYPE.search(source, 0, _SAMPLE) or reading.options.values == "iq":
+        return source
+    # Without the pairs that are an index or a shape.
+    pairs = _PAIR_IN_A_LIST.findall(declarations.bare_lists(source[:_SAMPLE]))
+    if not pairs:
+        return source
+    tokens = scan(b" ".join(pairs), source_code=True)
+    parts = tokens.reals[tokens.kinds < Kind.LINE_END]
+    could_be_codes = size_of_signs(parts) == 1 or (parts.min() >= 0 and is_whole(parts))
+    if reading.guess(
+        "pairs in round brackets taken for complex chips",
+        Evidence.PLAIN if could_be_codes else Evidence.PROOF,
+        f"if they are, give {option('values', 'iq')}, and if each is a sequence, {option('shape')}",
+    ):
+        return source
+    return _PAIR.sub(rb"[\1]", source)
+
+
+def _runs_on_at_line_ends(lists: _Lists, source: bytes, is_flat: bool, reading: Reading) -> bool:
+    """For one list in square brackets, without commas at its line ends. MATLAB's has rows there."""
+    options, is_like_numpy = reading.options, _is_wrapped_by_numpy(source)
+    if not (is_like_numpy or (is_flat and options.n)):
+        return False
+    sizes = lists.rows(at_line_ends=True)[1].sizes
+    if is_like_numpy and sizes[-1] < sizes[0] and (sizes[:-1] == sizes[0]).all():
+        return True
+    if (sizes != sizes[0]).any():
+        return is_flat and not options.pad and numbers.runs_on(sizes, reading)
+    if is_like_numpy and options.n is None:
+        reading.assume(
+            "each line was taken for a sequence, though NumPy prints one long sequence in "
+            f"the same way; give {option('length')}"
+        )
+    return is_like_numpy and numbers.guess_running_on(reading)
+
+
+def _in_declared_shape(shape: tuple[int, ...], source: bytes, reading: Reading) -> tuple[int, ...]:
+    declared = declarations.declared_shape(source)
+    if len(shape) == 1 and declared and math.prod(declared) == shape[0]:
+        return declared
+    if len(declared) == len(shape) and declared != shape and reading.options.shape is None:
+        reading.doubt(
+            f"it declares an array of shape {declared}, but lists the values of {shape}, which "
+            f"were read; give {option('shape')}"
+        )
+    return shape
+
+
 def _parse_lists(source: bytes, reading: Reading) -> Contents:
-    text = declarations.bare_lists(source)
+    text = declarations.bare_lists(_with_pairs_settled(source, reading))
     is_nested = bool(_NESTED.search(text, 0, _SAMPLE))
     is_printed = b"=" not in source[:_SAMPLE].partition(b"[")[0] and b";" not in text
     # MATLAB continues a line with three dots, but in nested lists they stand for missing values.
@@ -238,30 +299,25 @@ def _parse_lists(source: bytes, reading: Reading) -> Contents:
     # In MATLAB a line end starts a new row. Elsewhere a list runs on.
     runs_on = is_nested or b"[" not in text or bool(_ENDS_IN_COMMA.search(text, 0, _SAMPLE))
     shape = lists.regular_shape()
-    if shape and not runs_on and _is_wrapped_by_numpy(source):
-        sizes = lists.rows(at_line_ends=True)[1].sizes
-        runs_on = sizes[-1] < sizes[0] and (sizes[:-1] == sizes[0]).all()
-        if not runs_on and reading.options.length is None:
-            reading.assume(
-                "each line was taken for a sequence, though NumPy prints one long sequence in "
-                f"the same way; give {option('length')}"
-            )
-    if shape and not runs_on and len(shape) == 1 and reading.options.length is not None:
-        sizes = lists.rows(at_line_ends=True)[1].sizes
-        runs_on = sizes[0] != reading.options.length and (sizes != sizes[0]).any()
+    if shape and not runs_on:
+        runs_on = _runs_on_at_line_ends(lists, source, len(shape) == 1, reading)
     if shape is None or lists.breaks_rows_inside(at_line_ends=not runs_on).any():
         return _contents_of_rows(lists, not runs_on, reading)
     if len(shape) == 1 and lists.breaks_rows_inside(at_line_ends=True).any():
         reading.note("one list over several lines")
-    declared = declarations.declared_shape(source)
-    if len(shape) == 1 and declared and math.prod(declared) == shape[0]:
-        shape = declared
+    shape = _in_declared_shape(shape, source, reading)
     return contents_of_array(lists.tokens, lists.values.reshape(shape), reading)
 
 
 def parse(source: bytes, reading: Reading) -> Contents:
     """The contents of source code whose comments are gone."""
-    contents = _parse_lists(source, reading)
+    real_text, *imaginary_text = declarations.parts_of_complex(source) or [source]
+    contents = _parse_lists(real_text, reading)
+    if imaginary_text:
+        reals, imaginaries = contents.values, _parse_lists(imaginary_text[0], reading).values
+        if reals.shape != imaginaries.shape or "c" in (reals.dtype.kind, imaginaries.dtype.kind):
+            raise ValueError("the arguments of its complex() must be real arrays of one shape")
+        contents.values = complex_of(reals, imaginaries)
     reading.note_format("text with brackets")
     if declarations.is_single_precision(source) and contents.values.dtype.kind in "fc":
         with np.errstate(over="ignore"):

@@ -6,8 +6,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from qcss.io import padding
 from qcss.io.contents import Contents, Origin
-from qcss.io.reading import Options, Reading, option
+from qcss.io.options import Options, option
+from qcss.io.reading import Evidence, Reading
+from qcss.io.text import numbers
 from qcss.io.text.tokens import Indices, Kind, Tokens
 
 # Digits. No phase is written with so many, so such a token is a string.
@@ -73,6 +76,21 @@ def string_columns(tokens: Tokens, grid: Indices, options: Options) -> Indices:
     return np.union1d(np.flatnonzero(has_signs), may_be[is_string])
 
 
+def guess_strings(tokens: Tokens, column: Indices, reading: Reading) -> bool:
+    """For tokens that may be strings. Without signs or leading zeros they may be numbers too."""
+    sample = column[:256]
+    has_zero_in_front = (_first_characters(tokens, sample) == ord("0")) & (
+        tokens.widths(sample) > 1
+    )
+    if has_zero_in_front.any() or (tokens.kinds[column] > Kind.DIGITS).any():
+        return True
+    # Angles and chips have many digits, and phases only as many as q.
+    could_be_numbers = reading.options.values not in (None, "phases")
+    evidence = Evidence.PLAIN if could_be_numbers else Evidence.PROOF
+    advice = f"if they are numbers, give {option('shape')}"
+    return reading.guess("each digit taken for a value", evidence, advice)
+
+
 def characters_of(tokens: Tokens, starts: Indices, stops: Indices) -> NDArray[np.uint8]:
     """The bytes of many pieces of the text, which come in order, end to end."""
     text, widths = np.frombuffer(tokens.text, np.uint8), stops - starts
@@ -116,10 +134,12 @@ def spelled_out(tokens: Tokens, indices: Indices, reading: Reading) -> Contents:
     odd = int((widths != widths[0]).argmax())
     if not odd:
         values = values.reshape(*indices.shape, -1)
-    elif reading.options.length in (None, widths[0]):
+    elif reading.options.pad:
+        values = padding.with_gaps(values, widths).reshape(*indices.shape, -1)
+    elif not numbers.runs_on(widths, reading):
         problem = (
             f"this row has {widths[odd]} values, but line {tokens.line(flat[0])} has {widths[0]}; "
-            f"if the values run on from line to line, give {option('length')}"
+            f"if the values run on from line to line, give {option('length')}; {padding.ADVICE}"
         )
         raise tokens.error(flat[odd], problem, columns_on=int(min(widths[odd], widths[0])))
     reading.note_format("text with +/- strings" if are_signs else "text with digit strings")

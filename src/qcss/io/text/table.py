@@ -8,7 +8,8 @@ import numpy as np
 
 from qcss.io.contents import Contents, Origin
 from qcss.io.header import Header
-from qcss.io.reading import Reading, counted, option
+from qcss.io.options import option
+from qcss.io.reading import Reading, counted, sample_of
 from qcss.io.text import hexadecimal, numbers, strings, titles
 from qcss.io.text.tokens import Kind, Rows, Tokens, scan
 
@@ -17,6 +18,8 @@ _STATED_SEPARATOR = re.compile(rb'"?sep=([ -~\t])"?[,;]*(?=\n)')  # Excel's firs
 _QUOTED_OR_PAIR = re.compile(rb'"[^"]*"|\([^()]*\)')
 _SPACES_OR_COMMAS_SEPARATE = re.compile(rb",\s|\s,|\S +[-+\d]")
 _SPACED_COMPLEX = re.compile(rb" +[-+] +(?=[\d.e]*[ij])")
+_SEQUENCE_IN_A_CELL = re.compile(r"[-+(\d.][-+\d.eij()]*(?:[ ,;]+[-+(\d.ij][-+\d.eij()]*)+")
+_COMMAS_TO_SPACES = bytes.maketrans(b",;", b"  ")
 _SAMPLE = 4096  # bytes of the last line
 
 
@@ -49,7 +52,10 @@ def _without_line_closers(text: bytes, separator: bytes) -> bytes:
 
 def _numbers(tokens: Tokens, rows: Rows, reading: Reading, format_name: str) -> Contents:
     odd = int((rows.sizes != rows.sizes[0]).argmax())
-    if odd and reading.options.length in (None, rows.sizes[0]):
+    if reading.options.pad:
+        reading.note_format(format_name)
+        return Contents(numbers.padded(tokens, rows.all_tokens(), rows.sizes), Origin.TABLE)
+    if odd and not numbers.runs_on(rows.sizes, reading):
         # A bad value further up is the first fault.
         numbers.values_of(tokens, rows[: odd + 1].all_tokens())
         raise numbers.ragged(tokens, rows, odd)
@@ -65,34 +71,71 @@ def _numbers(tokens: Tokens, rows: Rows, reading: Reading, format_name: str) -> 
     return Contents(values, Origin.TABLE)
 
 
+def _note_others(tokens: Tokens, rows: Rows, column: int, reading: Reading) -> None:
+    """For the columns beside one that has whole sequences."""
+    if len(others := np.delete(rows.of(0), column)):
+        shown = sample_of(map(tokens.spelling, others))
+        reading.note(f"{counted(len(others), 'column')} beside the sequences skipped", shown)
+
+
 def _strings(tokens: Tokens, rows: Rows, reading: Reading) -> Contents | None:
     """The sequences, if the table has them as one string a row."""
     if (rows.sizes != rows.sizes[0]).any():
         return None
     if rows.sizes[0] == 1:
         is_spelled = strings.are_strings(tokens, rows.firsts, reading.options)
+        is_spelled = is_spelled and strings.guess_strings(tokens, rows.firsts, reading)
         return strings.spelled_out(tokens, rows.firsts, reading) if is_spelled else None
     columns = strings.string_columns(tokens, rows[:256].grid(), reading.options)
-    if len(columns) == rows.sizes[0] and reading.options.length is not None:
+    if len(columns) == 0 or not strings.guess_strings(
+        tokens, rows[:256].grid()[:, columns].reshape(-1), reading
+    ):
+        return None
+    if len(columns) == rows.sizes[0] and reading.options.n is not None:
         contents = strings.spelled_out(tokens, rows.all_tokens(), reading)
-        contents.values = contents.values.reshape(-1)
+        is_stream = reading.options.length is not None or contents.values.ndim == 1
+        contents.values = contents.values.reshape((-1,) if is_stream else (len(rows), -1))
         return contents
     if len(columns) > 1:
         second = rows.firsts[0] + columns[1]
         if tokens.kinds[second] == Kind.DIGITS:
             raise tokens.error(second, "put one string of digits on each line")
         raise tokens.error(second, "put one sequence on each line")
-    if len(columns) == 0:
-        return None
     column = rows.firsts + columns[0]
     # One odd value in a table of numbers is a fault, not a string.
-    if 2 * np.count_nonzero(tokens.widths(column) == tokens.widths(column).max()) <= len(rows):
+    longest = np.count_nonzero(tokens.widths(column) == tokens.widths(column).max())
+    if 2 * longest <= len(rows) and not reading.options.pad:
         return None
     contents = strings.spelled_out(tokens, column, reading)
     if contents.values.shape[-1] < rows.sizes[0] - 1:
         raise tokens.error(column[0], "a string stands among more numbers than it has chips")
-    reading.note(f"{counted(rows.sizes[0] - 1, 'column')} beside the strings skipped")
+    _note_others(tokens, rows, int(columns[0]), reading)
     contents.skipped_columns = int(columns[0])
+    return contents
+
+
+def _cells_of_sequences(tokens: Tokens, rows: Rows, reading: Reading) -> Contents | None:
+    """The sequences, if one column has a whole one in each cell, such as "1 1 -1"."""
+    first = rows.of(0)
+    candidates = np.flatnonzero(tokens.kinds[first] == Kind.DAMAGED)
+    if len(candidates) != 1 or (rows.sizes != len(first)).any():
+        return None
+    column = int(candidates[0])
+    if not _SEQUENCE_IN_A_CELL.fullmatch(tokens.spelling(first[column])):
+        return None
+    cells = rows.firsts + column
+    text = "\n".join(map(tokens.spelling, cells)).encode().translate(_COMMAS_TO_SPACES)
+    inner = scan(text)
+    lines = Rows.of_lines(inner)
+    # A row of numbers with a separator missing has few values in that cell.
+    if len(lines) != len(rows) or lines.sizes.max() <= max(len(first), 2):
+        return None
+    try:
+        contents = _numbers(inner, lines, reading, "a sequence in each cell")
+    except ValueError as error:
+        raise ValueError(f"in its cells of sequences, counted by themselves, {error}") from None
+    _note_others(tokens, rows, column, reading)
+    contents.skipped_columns, contents.has_margins = column, False
     return contents
 
 
@@ -106,21 +149,25 @@ def _refuse_hexadecimal(tokens: Tokens, rows: Rows) -> None:
             raise numbers.not_a_number(tokens, index)
 
 
-def _doubt_wrapping(tokens: Tokens, rows: Rows, reading: Reading) -> None:
+def _is_one_list(tokens: Tokens, rows: Rows, reading: Reading) -> bool:
     """Commas at the end of every line but the last suggest one list."""
     if len(rows) < 2 or reading.options.length is not None:
-        return
+        return False
     after = [tokens.text[stop : stop + 1] for stop in tokens.stops[rows.lasts()[[0, -2, -1]]]]
-    if after[:2] == [b",", b","] and after[2] != b",":
+    if after[:2] != [b",", b","] or after[2] == b",":
+        return False
+    if reading.options.shape is None:
         reading.assume(
             "each line was taken for a sequence, though its commas suggest one list that runs on; "
             f"give {option('length')}"
         )
+    return numbers.guess_running_on(reading)
 
 
 def _data_rows(tokens: Tokens, reading: Reading) -> tuple[Rows, list[str], int]:
     """The rows without those above and below the data; the header's names; the number above."""
     rows = Rows.of_lines(tokens)
+    titles.accept_names(tokens, rows, reading)
     above = reading.options.skip_rows or 0
     if len(rows) <= above:
         raise ValueError("it holds no numbers" + (f" below row {above}" if above else ""))
@@ -132,11 +179,14 @@ def _data_rows(tokens: Tokens, reading: Reading) -> tuple[Rows, list[str], int]:
         first = " ".join(titles.names(tokens, rows.of(0)[:20]))
         raise ValueError(f"it holds no numbers, only {first!r:.40}")
     if above:
-        reading.note(f"{counted(above, 'title or header line')} skipped")
+        shown = sample_of(" ".join(titles.names(tokens, rows.of(row)[:20])) for row in range(above))
+        reading.note(f"{counted(above, 'title or header line')} skipped", shown)
     names = titles.names(tokens, rows.of(above - 1)) if above else []
-    if len(names) == rows.sizes[above] - 1 and all(map(str.isdigit, names)):
+    rows = titles.without_rules(tokens, rows[above:], above > 0, reading)
+    rows = titles.without_some_remarks(tokens, rows, reading)
+    if len(names) == rows.sizes[0] - 1 and all(map(str.isdigit, names)):
         names = ["", *names]
-    return rows[above:], names if len(names) == rows.sizes[above] else [], above
+    return rows, names if len(names) == rows.sizes[0] else [], above
 
 
 def _contents(
@@ -151,7 +201,8 @@ def _contents(
         short = rows.firsts[rows.sizes.argmin()]
         raise tokens.error(short, f"{option('skip_columns', left)} leaves nothing of this row")
     if left:
-        reading.note(f"{counted(left, 'column')} skipped")
+        shown = sample_of(map(tokens.spelling, rows.firsts))
+        reading.note(f"{counted(left, 'column')} skipped", shown)
     rows = rows.trimmed(left=left)
 
     if reading.options.values == "hex":
@@ -163,10 +214,13 @@ def _contents(
         rows, left = rows.trimmed(left=labels), left + labels
         if above and len(rows) > 1:
             rows = titles.without_remarks(tokens, rows, reading)
-        _doubt_wrapping(tokens, rows, reading)
-        # What qcss wrote has numbers, however long they are.
-        spelled = None if header else _strings(tokens, rows, reading)
+        is_one_list = _is_one_list(tokens, rows, reading)
+        spelled = None
+        if not header:  # what qcss wrote has numbers, however long they are
+            spelled = _cells_of_sequences(tokens, rows, reading) or _strings(tokens, rows, reading)
         contents = spelled or _numbers(tokens, rows, reading, format_name)
+        if is_one_list:
+            contents.values = contents.values.reshape(-1)
         contents.row_names = row_names
         if not spelled:
             contents.column_names = names[left : left + int(rows.sizes[0])]
@@ -190,6 +244,6 @@ def parse(text: bytes, reading: Reading, header: Header | None = None) -> Conten
     return _contents(tokens, reading, f"text with {_NAMES.get(separator, 'separators')}", header)
 
 
-def parse_sheet(text: bytes, reading: Reading) -> Contents:
-    """The contents of a sheet, given as cells between tabs."""
-    return _contents(scan(text, b"\t"), reading, "cells", None)
+def parse_cells(text: bytes, reading: Reading, format_name: str) -> Contents:
+    """The contents of a sheet or a matrix, given as cells between tabs."""
+    return _contents(scan(text, b"\t"), reading, format_name, None)

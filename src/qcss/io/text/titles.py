@@ -3,18 +3,41 @@
 from __future__ import annotations
 
 import re
+import string
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qcss.io.margins import TOTAL_NAMES, counts_up
-from qcss.io.reading import Reading, counted, option
-from qcss.io.text import hexadecimal
-from qcss.io.text.tokens import Indices, Kind, Rows, Tokens
+from qcss.io.margins import TOTAL_NAMES, counts_up, evidence_of_named_total, total_advice
+from qcss.io.options import option
+from qcss.io.reading import Evidence, Reading, counted, sample_of
+from qcss.io.text import hexadecimal, numbers
+from qcss.io.text.tokens import Indices, Kind, Rows, Tokens, is_number
 
 _MOST_NAMES = 1 << 16  # that are kept, of a header or of labels
 _MOST_MARGINS = 100  # rows or columns that are looked at one by one
 _LABEL_AND_VALUE = re.compile(r"\S+ +([-+]?[\d.]+)")
+_NAME_WITH_DIGITS_FIRST = re.compile(r"[1-9][\d.]*[A-Za-z]+(?:[-_/ ].*|(?<=[A-Za-z]{2})\w*)?")
+_MOST_RENAMED = 1 << 20
+_WORD = re.compile(r"[^\s,;|\"']+")
+_RULE = re.compile("-{3,}")
+_SHORTEST_STRING = 4  # characters
+
+
+def accept_names(tokens: Tokens, rows: Rows, reading: Reading) -> None:
+    """Make words of labels such as 5G-a, which the scanner takes for damaged numbers."""
+    # Julia's imaginary unit is also the name of a column.
+    for index in np.flatnonzero(tokens.kinds[:_MOST_RENAMED] == Kind.IMAGINARY)[:_MOST_NAMES]:
+        if tokens.spelling(index) == "im":
+            tokens.kinds[index] = Kind.UNIT
+    if len(rows) == 0 or rows.sizes[-1] == 1 or reading.options.values == "hex":
+        return
+    damaged = np.flatnonzero(tokens.kinds == Kind.DAMAGED)
+    for index in damaged[:_MOST_RENAMED]:
+        word = tokens.spelling(index)
+        if not _NAME_WITH_DIGITS_FIRST.fullmatch(word) or numbers.looks_hexadecimal(word):
+            return
+        tokens.kinds[index] = Kind.WORD
 
 
 def names(tokens: Tokens, indices: Indices) -> list[str]:
@@ -26,8 +49,8 @@ def _are_titles(tokens: Tokens, rows: Rows, data_size: int) -> NDArray[np.bool_]
     kinds = tokens.kinds[: rows.lasts()[-1] + 1]
     filled = rows.sizes - rows.count(kinds == Kind.EMPTY)
     words = rows.count(kinds == Kind.WORD)
-    numbers = filled - words - rows.count((kinds == Kind.UNIT) | (kinds == Kind.ELLIPSIS))
-    return (words > 0) & np.where(filled == data_size, numbers == 0, words >= numbers)
+    others = filled - words - rows.count((kinds == Kind.UNIT) | (kinds == Kind.ELLIPSIS))
+    return (words > 0) & np.where(filled == data_size, others == 0, words >= others)
 
 
 def _is_numbered_title(tokens: Tokens, row: Indices, data_size: int) -> bool:
@@ -36,7 +59,7 @@ def _is_numbered_title(tokens: Tokens, row: Indices, data_size: int) -> bool:
     return len(row) == 1 and data_size > 1 and " " in text and text[-1].isalpha()
 
 
-def _is_header_of_numbers(tokens: Tokens, rows: Rows) -> bool:
+def _is_header_of_numbers(tokens: Tokens, rows: Rows, reading: Reading) -> bool:
     """Whether the first row is 0, 1, 2, ... after a corner that sets it apart from the data."""
     if len(rows) < 2:
         return False
@@ -52,7 +75,49 @@ def _is_header_of_numbers(tokens: Tokens, rows: Rows) -> bool:
         has_index = corner_below == Kind.WORD or counts_up(tokens.reals[rows.firsts[1:]])
         if not (is_short and has_index):
             return False
-    return bool((tokens.kinds[first] <= Kind.DIGITS).all()) and counts_up(tokens.reals[first])
+    if not ((tokens.kinds[first] <= Kind.DIGITS).all() and counts_up(tokens.reals[first])):
+        return False
+    if (corner, corner_below) != (Kind.WORD, Kind.EMPTY):
+        return True
+    # Where only the first sequence of each code has a label, this may be one of them.
+    action, advice = "a header of numbers skipped", f"give {option('skip_rows')}"
+    is_off = reading.options.skip_rows is not None
+    return not is_off and reading.guess(action, Evidence.WEAK, advice)
+
+
+def _has_a_sequence(tokens: Tokens, row: Indices, data: Indices, reading: Reading) -> bool:
+    """Whether a title has what may be a row of data, with a remark or a typing error."""
+    last = max(map(tokens.spelling, data[-_MOST_MARGINS:]), key=len)
+    is_hex = reading.options.values == "hex"
+    is_string = is_hex or not last.strip("+-0") or last.isdigit()
+    if is_string and len(last) >= _SHORTEST_STRING:
+        alphabet = set(string.hexdigits + "x" if is_hex else last + "01" * last.isdigit())
+        alphabet |= set("+-") if alphabet & set("+-") else set()
+        for word in _WORD.findall(" ".join(names(tokens, row))):
+            is_as_long = abs(len(word) - len(last)) <= len(last) // 8
+            if is_as_long and 4 * sum(c in alphabet for c in word) >= 3 * len(word):
+                return True
+    if is_hex:
+        values, found = len(data), sum(hexadecimal.is_word(tokens, each) for each in row[:1000])
+    else:
+        values, found = (int(is_number(tokens.kinds[each]).sum()) for each in (data, row))
+    return bool(found >= max(values - 1, 3))
+
+
+def _without_rows_of_data(tokens: Tokens, rows: Rows, count: int, reading: Reading) -> int:
+    """How many of the first `count` rows, which have words, are titles."""
+    for row in range(min(count, len(rows) - 1, _MOST_MARGINS)):
+        if _has_a_sequence(tokens, rows.of(row), rows.of(-1), reading):
+            is_title = reading.options.skip_rows is None and reading.guess(
+                f"line {tokens.line(rows.firsts[row])} skipped as a title",
+                Evidence.WEAK,
+                f"if it is a sequence, correct it or give {option('shape')}, and if not, give "
+                + option("skip_rows", row + 1),
+                skipped=sample_of(map(tokens.spelling, rows.of(row))),
+            )
+            if not is_title:
+                return row
+    return count
 
 
 def count_titles(tokens: Tokens, rows: Rows, reading: Reading) -> int:
@@ -63,7 +128,7 @@ def count_titles(tokens: Tokens, rows: Rows, reading: Reading) -> int:
             tokens, rows.of(count)[-1]
         ):
             count += 1
-        return count
+        return _without_rows_of_data(tokens, rows, count, reading)
     data_size = int(np.count_nonzero(tokens.kinds[rows.of(-1)] != Kind.EMPTY))
     batch = 8
     while count < len(rows):
@@ -75,17 +140,88 @@ def count_titles(tokens: Tokens, rows: Rows, reading: Reading) -> int:
         if count > _MOST_MARGINS or not _is_numbered_title(tokens, rows.of(count), data_size):
             break
         count += 1
-    return count + _is_header_of_numbers(tokens, rows[count:])
+    count = _without_rows_of_data(tokens, rows, count, reading)
+    return count + _is_header_of_numbers(tokens, rows[count:], reading)
+
+
+def without_rules(tokens: Tokens, rows: Rows, has_title: bool, reading: Reading) -> Rows:
+    """Leave out dashes that underline a title or frame the table. They also spell chips of -1."""
+    is_first, is_last = (
+        rows.sizes[row] == 1 and bool(_RULE.fullmatch(tokens.spelling(rows.firsts[row])))
+        for row in (0, -1)
+    )
+    inner = rows[1 : len(rows) - is_last]
+    if not (is_first and (has_title or is_last) and len(inner)):
+        return rows
+    width, next_width = tokens.widths(rows.firsts[:2])
+    could_be_data = reading.options.pad or (inner.sizes[0] == 1 and width == next_width)
+    if not could_be_data:
+        reading.note("a line of dashes skipped")
+        return inner
+    if reading.options.skip_rows is not None:
+        return rows
+    if reading.options.shape is None:
+        reading.doubt(
+            f"the dashes on line {tokens.line(rows.firsts[0])} were taken for a sequence, but may "
+            f"be a rule; give {option('skip_rows')}"
+        )
+    # Without a title, a first and a last sequence of -1 alone are as likely.
+    evidence = Evidence.PLAIN if has_title else Evidence.WEAK
+    return inner if reading.guess("a line of dashes skipped", evidence, is_default=False) else rows
+
+
+def _label_of_total(tokens: Tokens, row: Indices) -> str | None:
+    label = tokens.spelling(row[(tokens.kinds[row] != Kind.EMPTY).argmax()])
+    return label if label.lower().rstrip(": ") in TOTAL_NAMES else None
+
+
+def _evidence_of_total(tokens: Tokens, row: Indices, above: Rows, reading: Reading) -> Evidence:
+    """For a row with the name of a total, below some others."""
+    kinds, data = tokens.kinds[row], above.of(-1)
+    values = row[(kinds <= Kind.SIGNS) | (kinds == Kind.DAMAGED)]
+    values = values[[not word.startswith("#") for word in map(tokens.spelling, values)]]
+    # It has only a count, or formulas without results.
+    if len(values) <= 2 and 2 * tokens.widths(values).sum() < tokens.widths(data[1:]).sum():
+        return Evidence.PROOF
+    width, above = len(values), above[above.sizes == len(data)]
+    if not 0 < width <= len(data):
+        return Evidence.WEAK
+    # Line up the ends, as labels may have any number of words.
+    grid = np.vstack([above.grid()[:, -width:], row[-width:]])
+    grid = grid[is_number(tokens.kinds[grid]).all(axis=1)]
+    if len(grid) < 2 or grid[-1, -1] != row[-1]:
+        return Evidence.WEAK
+    table = tokens.reals[grid] + 1j * tokens.imags[grid]
+    if not np.isfinite(table).all():
+        return Evidence.WEAK
+    # The first row may be a header, and the last column one of totals.
+    with np.errstate(over="ignore", invalid="ignore"):
+        return max(
+            evidence_of_named_total(
+                table[-1, :stop], table[first:-1, :stop], reading.options.q, reading
+            )
+            for first in range(min(2, len(table) - 1))
+            for stop in (width, max(1, width - 1))
+        )
 
 
 def without_totals(tokens: Tokens, rows: Rows, reading: Reading) -> Rows:
     """Leave out last rows whose label says that they sum up the others."""
-    for _ in TOTAL_NAMES:
-        last = rows.of(-1)
-        label = tokens.spelling(last[(tokens.kinds[last] != Kind.EMPTY).argmax()])
-        if len(rows) < 2 or label.lower().rstrip(": ") not in TOTAL_NAMES:
+    count = 0
+    while count < min(len(TOTAL_NAMES), len(rows) - 1):
+        if not _label_of_total(tokens, rows.of(-1 - count)):
             break
-        reading.note(f"a row {label!r} skipped")
+        count += 1
+    above = rows[: len(rows) - count]
+    for _ in range(count):
+        last = rows.of(-1)
+        if not reading.guess(
+            f"a row {_label_of_total(tokens, last)!r} skipped",
+            _evidence_of_total(tokens, last, above, reading),
+            total_advice("row"),
+            skipped=sample_of(map(tokens.spelling, last[1:])),
+        ):
+            break
         rows = rows[:-1]
     return rows
 
@@ -129,7 +265,8 @@ def count_labels(tokens: Tokens, rows: Rows, has_header: bool, reading: Reading)
             break
         count += 1
     if labels:
-        reading.note(f"{counted(labels, 'column')} of labels skipped")
+        shown = sample_of(map(tokens.spelling, rows.firsts + count - 1))
+        reading.note(f"{counted(labels, 'column')} of labels skipped", shown)
     return count
 
 
@@ -138,6 +275,24 @@ def without_remarks(tokens: Tokens, rows: Rows, reading: Reading) -> Rows:
     for _ in range(min(rows.sizes.min() - 1, _MOST_MARGINS)):
         if (tokens.kinds[rows.lasts()] != Kind.WORD).any():
             break
-        reading.note("a column of remarks skipped")
+        reading.note("a column of remarks skipped", sample_of(map(tokens.spelling, rows.lasts())))
         rows = rows.trimmed(right=1)
+    return rows
+
+
+def without_some_remarks(tokens: Tokens, rows: Rows, reading: Reading) -> Rows:
+    """Leave out words that make some rows longer than the others."""
+    size = rows.sizes.min()
+    starts = rows.firsts[rows.sizes > size] + size
+    if len(starts) == 0:
+        return rows
+    if reading.options.values == "hex":
+        are_words = not any(hexadecimal.is_word(tokens, start) for start in starts)
+    else:
+        are_words = bool((tokens.kinds[starts] == Kind.WORD).all())
+    shown = sample_of(map(tokens.spelling, starts))
+    if are_words and reading.guess(
+        "remarks after some rows skipped", Evidence.PLAIN, skipped=shown, is_default=False
+    ):
+        return Rows(rows.firsts, np.full_like(rows.sizes, size), rows.block_numbers)
     return rows

@@ -64,7 +64,7 @@ class Tokens:
     def widths(self, indices: Indices) -> Indices:
         return self.stops[indices].astype(np.int64) - self.starts[indices]
 
-    def spelling(self, index: int) -> str:
+    def spelling(self, index: int | np.integer[Any]) -> str:
         return self.text[self.starts[index] : self.stops[index]].decode(errors="replace")
 
     def line(self, index: int) -> int:
