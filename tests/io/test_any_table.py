@@ -110,7 +110,7 @@ FORMATS = {
     "hdf5": lambda rows, _: hdf5(rows),
     "xlsx": lambda rows, _: workbook(rows),
     "named xlsx": lambda rows, names: workbook(
-        [["name"] * (1 + len(rows[0])), *labelled(rows, names)]
+        [["name"] * (1 + len(rows[0])), *labelled(rows, ["x", *names])]
     ),
     "raw": lambda rows, _: np.array(rows, "<f8").tobytes(),
     "wav": lambda rows, _: recording(rows),
@@ -138,3 +138,8 @@ def test_a_table_loads_unchanged(tmp_path_factory, name, drawn, meaning):
         "degrees": np.exp(1j * np.radians(values)),
     }
     assert np.allclose(loaded.chips(), expected[meaning].reshape(shape), rtol=1e-9, atol=1e-6)
+
+
+def test_a_number_is_no_string_although_that_would_fit_too(read):
+    loaded = read("0,10,11,1011\n", q=8, values="phases", shape=(1, 1, 4))
+    assert loaded.phases().tolist() == [[[0, 2, 3, 3]]]

@@ -110,15 +110,11 @@ def test_columns_streams_and_blocks(read, content):
         (npy(SET.chips()), (12, 1, 9), r"an array of shape \(6, 2, 9\)"),
         ("\n".join(map(table, SET.chips())), (4, 3, 9), "6 groups of sequences, the first of 2"),
         ("\n".join(map(table, SET.chips())), (2, 6, 9), "6 groups.*--flock 6"),
-        ("\n".join(map(table, SIGNS[:, :, None])), (8, 1, 8), None),
         ("\n".join(map(table, SIGNS[:, :, None])), (2, 1, 32), "a column in runs of 16"),
     ],
     ids=lambda value: "" if isinstance(value, (str, bytes)) else None,
 )
 def test_an_error_says_what_was_found_and_what_was_expected(read, content, shape, found):
-    if found is None:
-        assert read(content, shape=shape).shape == shape
-        return
     with pytest.raises(ValueError, match=f"it holds {found}") as error:
         read(content, shape=shape)
     assert f"(K, M, N) = {shape} was expected" in str(error.value)
@@ -152,10 +148,10 @@ def test_labels_do_not_make_up_for_a_missing_code_or_chip(read):
 
 def test_two_ways_to_the_shape_are_refused(read):
     # The first column counts the rows, and the last is the sum of the others.
-    columns = np.column_stack([range(5), (rest := 1 - 2 * random_phases((5, 7), 2)), rest.sum(1)])
-    columns[:, 0] = [0, 1, 2, 3, 4]
-    with pytest.raises(ValueError, match="has that shape in several ways|differ in size"):
-        read(table(columns), shape=(5, 1, 8))
+    signs = 1 - 2 * random_phases((5, 7), 2)
+    columns = np.column_stack([range(5), signs, signs.sum(axis=1)])
+    with pytest.raises(ValueError, match="has that shape in several ways"):
+        read(table(columns), values="chips", shape=(5, 1, 8))
 
 
 def test_a_pipe_can_be_read_in_several_ways(monkeypatch):

@@ -182,3 +182,28 @@ def test_pairs_of_signs_may_be_short_sequences(read):
         assert read("[(1, 1), (1, -1)]").chips().tolist() == [[[1 + 1j, 1 - 1j]]]
     assert read("[(1, 1), (1, -1)]", values="iq").shape == (1, 1, 2)
     assert read("[(1, 1), (1, -1)]", shape=(1, 2, 2)).chips().tolist() == [[[1, 1], [1, -1]]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "N = len\nprn,a,b,c,d\n7,1,1,1,-1\n3,1,1,-1,1\n",
+        "import os\nshape = (2, 4)\nday = '20240101'\nx = [[1, 1, 1, -1], [1, 1, -1, 1]]\n",
+        "x = dict(prn1='+++-', prn2='++-+')",
+        "int x[2][4]\n  = {[0] = {1, 1, 1, -1}, [1] = {1, 1, -1, 1}};",
+    ],
+)
+def test_one_array_among_settings_needs_no_name(read, text):
+    assert read(text, flock=2).chips().tolist() == PAIR
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "class A {\n static final int[][] X = {{1, 1, 1, -1}, {1, 1, -1, 1}};\n void f() {}\n}",
+        "const X: [[i8; 4]; 2] = [[1, 1, 1, -1], [1, 1, -1, 1]];\nfn main() {}",
+        'int main(void) { char X[2][5] = {"++\\\n+-", "++-+"}; return 0; }',
+    ],
+)
+def test_other_declarations(read, text):
+    assert read(text, variable="X", flock=2).chips().tolist() == PAIR

@@ -5,7 +5,7 @@ Reading goes one way, and loading.py leads it:
     streams.py    opens the file or the pipe
     formats/      tells the format and reads its numbers, as `Contents`; text/ parses all text
     interpret.py  makes a set of them, in the same way for every format:
-        margins.py       drops or doubts row numbers, headers and totals
+        margins.py       drops or doubts row numbers, headers and totals, by evidence.py
         parts.py         joins real and imaginary parts
         axes.py          decides which axis is which; fitting.py does if `shape` is given
         padding.py       lengthens short sequences, if `pad` is given

@@ -88,6 +88,12 @@ def _other_answers(reading: Reading) -> Iterator[dict[str, bool]]:
         before[action] = answer
 
 
+def _is_final(reading: Reading) -> bool:
+    """Whether no other reading can be better. With `values`, the table as it stands comes first."""
+    has_guessed = any(reading.guesses.values()) if reading.options.values else reading.unproved
+    return not (has_guessed or reading.assumptions or reading.doubts)
+
+
 def _read_in_shape(files: list[Input], options: Options) -> Loaded:
     """Try the guesses both ways. A reading that needs an unproved one must have no rival."""
     pending: list[Mapping[str, bool]] = [{}]
@@ -104,19 +110,20 @@ def _read_in_shape(files: list[Input], options: Options) -> Loaded:
         except ValueError as error:
             errors.append(error.with_traceback(None))  # which would keep the arrays alive
         else:
-            if not (reading.unproved or reading.assumptions or reading.doubts):
+            if _is_final(reading):
                 return fitting[-1]
         pending += _other_answers(reading)
     if not fitting:
         raise errors[0]
     clear = [each for each in fitting if not (each.reading.assumptions or each.reading.doubts)]
+    clear = [each for each in clear if not each.reading.unproved] or clear
     if any(each.item != clear[0].item for each in clear[1:]):
         raise _ambiguous(files, clear)
     return (clear or fitting)[0]
 
 
 def _ambiguous(files: list[Input], rivals: list[Loaded]) -> ValueError:
-    ways = ", or with ".join(" and ".join(each.reading.unproved) for each in rivals[:4])
+    ways = ", or with ".join("; ".join(each.reading.skipped) for each in rivals[:4])
     return ValueError(
         f"{_label(files)}: it has that shape in several ways: with {ways}; "
         f"give {option('skip_rows')} and {option('skip_columns')}"

@@ -7,165 +7,35 @@ and add up too, so there it takes a doubt, or the shape.
 from __future__ import annotations
 
 import re
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qcss.io.contents import Contents
-from qcss.io.meaning import common_modulus, is_whole
+from qcss.io.evidence import (
+    TOTAL_NAMES,
+    Table,
+    are_distinct,
+    as_labels,
+    columns_that_stand_out,
+    contrast_of,
+    counts_up,
+    doubtful_columns,
+    evidence_of_named_total,
+    inner_part,
+    is_ordered_like_labels,
+    is_surely_labels,
+    summed_rows,
+    total_advice,
+)
 from qcss.io.options import ANGLES, option
 from qcss.io.reading import Evidence, Reading, counted, sample_of
 
-Table = NDArray[Any]
-TOTAL_NAMES = ("total", "totals", "grand total", "sum", "mean", "average")
 _INDEX_NAME = re.compile(r"id|idx|index|no\.?|nr|row|unnamed: 0|prn|sv|svid|time", re.IGNORECASE)
 # These may name a column of values too.
 _LOOSE_INDEX_NAME = re.compile(
     r"number|user|code|seq|sequence|root|chip|sample|[kntu]", re.IGNORECASE
 )
 _FEWEST_IN_A_COUNT = 4  # numbers. Fewer count up by chance
-_MOST_MARGINS = 8  # leading columns or rows
-_SAMPLE = 512  # rows and columns that are enough for a doubt
-
-
-def counts_up(line: NDArray[Any]) -> bool:
-    """Whether the line is 0, 1, 2, ... or 1, 2, 3, ..."""
-    return bool(len(line) and line[0] in (0, 1) and (line[1:] == line[:-1] + 1).all())
-
-
-def _as_labels(line: NDArray[Any]) -> NDArray[np.float64] | None:
-    """The line as floats, if its values could be labels: whole, and not negative."""
-    if line.imag.any() or line.real.min() < 0 or not is_whole(line):
-        return None
-    return np.asarray(line.real, np.float64)
-
-
-def _are_distinct(labels: NDArray[np.float64]) -> bool:
-    return len(np.unique(labels)) == len(labels)
-
-
-def _is_ordered_like_labels(labels: NDArray[np.float64]) -> bool:
-    steps = np.diff(labels)
-    if len(labels) >= 5 and (steps > 0).all():
-        return True
-    # Each code's number may stand at all its sequences, and a header may have a corner.
-    repeats = np.count_nonzero(labels == labels[0])
-    each_once = labels[::repeats]
-    is_repeated = np.array_equal(labels, each_once.repeat(repeats)) and counts_up(each_once)
-    return (is_repeated and len(each_once) >= 3) or (len(labels) > 4 and counts_up(labels[1:]))
-
-
-def _inner(table: Table) -> Table:
-    """The table without its first column, and without its first row, which may be a margin too."""
-    return table[1:, 1:] if len(table) > 2 else table[:, 1:]
-
-
-def _is_surely_labels(table: Table, reading: Reading) -> bool:
-    """Whether the first column holds different numbers that the values beside it cannot be."""
-    labels, rest = _as_labels(table[:, 0]), _inner(table)
-    if labels is None or len(labels) < 3:
-        return False
-    # A header's corner may repeat a number.
-    if not _are_distinct(labels) and not (len(labels) > 4 and counts_up(labels[1:])):
-        return False
-    if 2 * np.count_nonzero((rest.real != np.rint(rest.real)) | (rest.imag != 0)) > rest.size:
-        return True
-    if table[:, 1:].real.min() >= 0 and not rest.imag.any():
-        return False
-    if len(labels) >= 5 and counts_up(labels) and reading.options.q is None:
-        return True
-    is_increasing = (np.diff(labels) > 0).all() and rest.size >= 8
-    stands_out = labels.max() > 1.1 * np.abs(rest).max()
-    return bool(stands_out and (is_increasing or common_modulus(rest)))
-
-
-def _columns_that_stand_out(table: Table) -> int:
-    """How many leading columns to skip, if they hold numbers unlike the chips further on."""
-    table = table[:_SAMPLE, :_SAMPLE]
-    half = table.shape[1] // 2
-    far = table[1:, half:] if len(table) > 2 else table[:, half:]
-    if far.size < 4 or (far.real.min() >= 0 and is_whole(far) and not far.imag.any()):
-        return 0
-    modulus = common_modulus(far)
-    if not modulus:
-        return 0
-    near = table[:, : min(half, _MOST_MARGINS)]
-    is_strange = (np.abs(np.abs(near) - modulus) > 0.1 * modulus) & (near != 0)
-    is_margin = (2 * is_strange.sum(axis=0) >= len(table)) & (near.real >= 0).all(axis=0)
-    is_margin &= ~near.imag.any(axis=0)
-    count = int(np.flatnonzero(is_margin).max(initial=-1)) + 1
-    # An index beside one or two sequences stands out only by its zero.
-    if count == 0 and table[0, 0] == 0 and counts_up(table[:, 0]) and table[:, 1:].all():
-        return 1
-    return count if count and common_modulus(_inner(table)[:, count - 1 :]) else 0
-
-
-def _doubtful_columns(table: Table, q: int | None) -> int:
-    """How many leading columns may be labels."""
-    if count := _columns_that_stand_out(table):
-        return count
-    labels = _as_labels(table[:, 0])
-    if labels is None:
-        return 0
-    is_out_of_range = q is not None and labels.max() >= q > np.abs(_inner(table)).max()
-    return int(is_out_of_range or _is_ordered_like_labels(labels))
-
-
-def _is_sum_of(last: NDArray[Any], others: Table) -> bool:
-    # The first few columns rule out nearly all tables.
-    return all(
-        np.allclose(last[part], others[:, part].sum(axis=0, dtype=np.complex128), 1e-4, atol=0)
-        for part in (slice(2), slice(None))
-    )
-
-
-def _summed_rows(table: Table) -> Table | None:
-    """The rows of which the last is the sum, if it is larger than any of them."""
-    if table.shape[1] < 4:
-        return None
-    # The first row and column may be margins, and then take no part in the sum.
-    last = table[-1, 1:]
-    for others in (table[:-1, 1:], table[1:-1, 1:]):
-        if len(others) > 1 and _is_sum_of(last, others):
-            return others if np.abs(last).max() > 1.1 * np.abs(others).max() else None
-    return None
-
-
-def _contrast(line: NDArray[Any], rest: Table, q: int | None, reading: Reading) -> Evidence:
-    """How surely the line has a value that the rest shows to be no chip and no phase."""
-    wanted = reading.options.values
-    is_real_and_whole = is_whole(rest) and not rest.imag.any()
-    are_phases = wanted == "phases" or (
-        wanted is None and is_real_and_whole and rest.real.min() >= 0
-    )
-    if not are_phases and wanted not in ANGLES and (modulus := common_modulus(rest)):
-        is_strange = np.abs(np.abs(line.astype(np.complex128)) - modulus) > 0.1 * modulus
-        is_strange &= (line != 0) | rest.all()
-        return Evidence.PROOF if is_strange.any() else Evidence.WEAK
-    if is_real_and_whole:
-        # Phases need not be reduced, so one that is out of range proves nothing.
-        is_unlike = q is not None and rest.real.max() < q <= line.real.max()
-    else:
-        is_unlike = is_whole(line) and not line.imag.any()
-    return Evidence.PLAIN if is_unlike else Evidence.WEAK
-
-
-def evidence_of_named_total(
-    line: NDArray[Any], others: Table, q: int | None, reading: Reading
-) -> Evidence:
-    """For a line with one of the `TOTAL_NAMES`. A code may be called "sum" too."""
-    total = others.sum(axis=0, dtype=np.complex128)
-    is_total = any(np.allclose(line, each, 1e-3, 0.01) for each in (total, total / len(others)))
-    contrast = _contrast(line, others, q, reading)
-    if contrast > Evidence.WEAK:
-        return Evidence.PROOF if is_total else Evidence.PLAIN
-    has_alphabet = q or common_modulus(others) or reading.options.values in ANGLES
-    return Evidence.PLAIN if is_total and not has_alphabet else Evidence.WEAK
-
-
-def total_advice(noun: str) -> str:
-    return f"if the {noun} is data, give {option('shape')}"
 
 
 class _Side:
@@ -216,10 +86,10 @@ class _Side:
         return are_in_rows == (self.noun == "row")
 
     def evidence_of_labels(self, q: int | None, reading: Reading) -> Evidence:
-        labels = _as_labels(self.table[:, 0])
-        if labels is None or not (_are_distinct(labels) or _is_ordered_like_labels(labels)):
+        labels = as_labels(self.table[:, 0])
+        if labels is None or not (are_distinct(labels) or is_ordered_like_labels(labels)):
             return Evidence.WEAK
-        contrast = _contrast(labels, _inner(self.table), q, reading)
+        contrast = contrast_of(labels, inner_part(self.table), q, reading)
         # A sequence that counts up is common: it is a row of the DFT.
         is_count = len(labels) >= _FEWEST_IN_A_COUNT and counts_up(labels)
         if is_count and not self.holds_sequences(reading):
@@ -230,7 +100,7 @@ class _Side:
         """Drop a first line of numbers that are labels."""
         if self.table.shape[1] < 2:
             return
-        is_sure = _is_surely_labels(self.table, reading)
+        is_sure = is_surely_labels(self.table, reading)
         if not is_sure and reading.options.shape is None:
             return
         evidence = self.evidence_of_labels(q, reading)
@@ -246,7 +116,7 @@ class _Side:
             self.drop(leading=1)
 
     def doubt(self, q: int | None, reading: Reading) -> None:
-        if self.table.shape[1] > 1 and (count := _doubtful_columns(self.table, q)):
+        if self.table.shape[1] > 1 and (count := doubtful_columns(self.table, q)):
             shown = ", ".join(f"{value.real:g}" for value in self.table[:4, count - 1])
             reading.assume(
                 f"its {self.noun} that begins {shown} may be labels, but was kept; "
@@ -258,8 +128,8 @@ def _drop_named(columns: _Side, index: int, q: int | None, reading: Reading) -> 
     """Drop the first or the last column if the header calls it an index and its values agree."""
     contents = columns.contents
     names = contents.column_names
-    labels = _as_labels(contents.values[:, index]) if len(names) > 1 else None
-    if labels is None or not _are_distinct(labels):
+    labels = as_labels(contents.values[:, index]) if len(names) > 1 else None
+    if labels is None or not are_distinct(labels):
         return False
     name = names[index]
     action, shown = f"a column of labels {name!r} skipped", sample_of(labels)
@@ -268,7 +138,7 @@ def _drop_named(columns: _Side, index: int, q: int | None, reading: Reading) -> 
     elif _LOOSE_INDEX_NAME.fullmatch(name):
         rest = np.delete(contents.values, index, axis=1)
         is_count = len(labels) >= _FEWEST_IN_A_COUNT and counts_up(labels)
-        is_proved = is_count or _contrast(labels, rest, q, reading) > Evidence.WEAK
+        is_proved = is_count or contrast_of(labels, rest, q, reading) > Evidence.WEAK
         evidence = Evidence.PROOF if is_proved else Evidence.PLAIN
         advice = columns.advice() if index == 0 else total_advice("column")
         if not reading.guess(action, evidence, advice, skipped=shown):
@@ -310,7 +180,7 @@ def _drop_named_total(columns: _Side, q: int | None, reading: Reading) -> None:
 
 def _drop_unnamed_total(side: _Side, q: int | None, reading: Reading) -> None:
     table = side.table.T
-    others = _summed_rows(table)
+    others = summed_rows(table)
     if others is None:
         return
     # Phases can be the sum of others too, so their total must be the one row out of range.
@@ -320,7 +190,7 @@ def _drop_unnamed_total(side: _Side, q: int | None, reading: Reading) -> None:
         return
     if reading.guess(
         f"a last {side.noun} of totals skipped",
-        min(_contrast(table[-1, 1:], others, q, reading), Evidence.PLAIN),
+        min(contrast_of(table[-1, 1:], others, q, reading), Evidence.PLAIN),
         total_advice(side.noun),
         skipped=sample_of(table[-1]),
     ):
@@ -359,7 +229,7 @@ def strip(contents: Contents, reading: Reading) -> None:
     for side in [] if options.shape else open_sides:
         if side is columns or not _first_row_must_stay(contents, reading):
             side.doubt(q, reading)
-    if options.values is None and _columns_that_stand_out(contents.values[:, ::-1]):
+    if options.values is None and columns_that_stand_out(contents.values[:, ::-1]):
         reading.assume(
             "its last columns are unlike the others, but were kept as chips; delete them, "
             f"or give {option('values', 'chips')}"

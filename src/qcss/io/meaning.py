@@ -23,6 +23,8 @@ def is_whole(values: Values) -> bool:
 
 def common_modulus(values: Values) -> float | None:
     """The modulus that all values but the zeros share, up to rounding; None if they differ."""
+    if values.dtype.kind == "i" and values.min() >= -1 and values.max() <= 1:  # the usual case
+        return 1.0 if values.any() else None
     moduli = np.abs(values.astype(np.complex128 if values.dtype.kind == "c" else np.float64))
     largest = float(moduli.max())
     return largest if largest and ((moduli > 0.97 * largest) | (moduli == 0)).all() else None

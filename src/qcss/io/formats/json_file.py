@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcss import _validate as check
+from qcss._memory import require_memory
 from qcss.io import padding, text, variables
 from qcss.io.contents import Contents, Origin
 from qcss.io.formats.record import Format
@@ -20,6 +21,7 @@ from qcss.io.reading import Reading
 from qcss.io.text import characters
 
 _TOP = "(top level)"
+_BYTES_A_CHARACTER = 40  # that nested lists of short numbers take
 _STARTS_OBJECT = re.compile(rb'\[?\{"[^"]*":')
 _VALUE_WORD = re.compile(r"[-+0-9(.].*|[ij]|[0-9A-Fa-f]{4,}", re.DOTALL)
 
@@ -43,6 +45,7 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _parse(source: bytes) -> Any:
+    require_memory("parsing it", _BYTES_A_CHARACTER * len(source), "use .npz")
     try:
         return json.loads(source.decode(), object_pairs_hook=_unique_keys)
     except json.JSONDecodeError as error:

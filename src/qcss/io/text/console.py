@@ -125,6 +125,8 @@ def _contents(matrices: list[_Matrix], reading: Reading) -> Contents:
     except ValueError as error:
         raise ValueError(f"in its printed values, counted without headings, {error}") from None
     values = contents.values
+    if values.ndim != 2:
+        raise ValueError("its printed rows differ in length")
     if contents.skipped_rows or contents.skipped_columns:
         raise ValueError("it has words among its printed values")
     for columns in {matrix.columns for matrix in matrices} - {0, values.shape[1]}:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 
 from qcss.io.text.characters import contains
@@ -24,6 +25,8 @@ _HEAD_AFTER_SEMICOLON = re.compile(rb";" + _HEAD)
 _LIST_IN_A_CELL = re.compile(rb'\n[^\n"\[]*+"(\[[^"\n]*\])"[^\n"]*+(?=\n|\Z)')
 # MATLAB's three dots, before a list or between its arguments.
 _CONTINUED_HEAD = re.compile(rb"(?:(?<=[=(])|(?<=\],))[ \t]*+\.\.\.[^\n\])]*+\n")
+_EQUALS_ON_NEXT_LINE = re.compile(rb"\][ \t\x01]*+\n([ \t]*+=(?!=))")
+_DESIGNATOR = re.compile(rb"([{,][\s\x01]*+)\[(\d{1,9})\]\s*+=")
 _LIST = rb"\s*+(\[[^\[\]]*+\])\s*+"
 _COMPLEX_OF_ONE = re.compile(rb"complex\(" + _LIST + rb"\)")
 _COMPLEX_OF_TWO = re.compile(rb"complex\(" + _LIST + rb"," + _LIST + rb"\)")
@@ -60,15 +63,17 @@ def is_wrapper(call: bytes) -> bool:
     return bool(_WRAPPER.fullmatch(call))
 
 
-def is_same_array(name: bytes, target: bytes, value: bytes) -> bool:
+def is_same_array(target: bytes, value: bytes) -> bool:
     """Whether an assignment only converts an array, as A = double(A) does."""
     call = re.fullmatch(rb"\s*([\w.]+\()\s*([\w.]+)\s*(?:,\s*dtype=[\w.]+)?\)[\s\x01]*", value)
-    is_whole = target.removeprefix(name).strip() == b"="
-    return bool(call and is_whole and call[2] == name and is_wrapper(call[1]))
+    return bool(call and call[2] == target and is_wrapper(call[1]))
 
 
 def with_heads_continued(text: bytes) -> bytes:
-    return _CONTINUED_HEAD.sub(b"\r", text) if contains(text, b"...") else text
+    """The text with each declaration and the start of its list on one line."""
+    if contains(text, b"..."):
+        text = _CONTINUED_HEAD.sub(b"\r", text)
+    return _EQUALS_ON_NEXT_LINE.sub(rb"]\r\1", text) if b"=" in text else text
 
 
 def heads(text: bytes) -> list[re.Match[bytes]]:
@@ -88,10 +93,19 @@ def parts_of_complex(text: bytes) -> tuple[bytes, bytes] | None:
     return (reals, _COMPLEX_OF_TWO.sub(rb"\2", text)) if is_all else None
 
 
+def _without_designators(text: bytes) -> bytes:
+    """C's {[0] = ..., [1] = ...}, if the rows come in order."""
+    numbers = [int(number) for _, number in _DESIGNATOR.findall(text)]
+    is_in_order = all(after == before + 1 for before, after in itertools.pairwise(numbers))
+    return _DESIGNATOR.sub(rb"\1", text) if numbers and is_in_order else text
+
+
 def bare_lists(text: bytes) -> bytes:
     """The text without declarations and wrappers. Lines stay in their places."""
     if contains(text, b']"'):
         text = _LIST_IN_A_CELL.sub(rb"\n\1", b"\n" + text)[1:]
+    if b"{" in text and text.count(b"=") > 1:
+        text = _without_designators(text)
     if contains(text, b"complex("):
         text = _COMPLEX_OF_ONE.sub(rb"\1", text)
     if contains(text, b"e="):

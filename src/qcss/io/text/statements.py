@@ -20,7 +20,9 @@ _LIST_OF_VALUES = re.compile(
     rb"(?:[\s\x01]*+-?[\w.:<>]{1,60}+\()*+[\s\x01]*+(?:[\[{(][\s\x01\\.]*+)++" + declarations.VALUE
 )
 _VECTOR_OF_R = re.compile(rb"\s*(?:c|matrix\(c)\(")
-_NAME = re.compile(rb"([A-Za-z_][\w.]*)\s*([\[({][^=]*?)?\s*(=|:|<-)?\s*\Z")
+# Before the name: the start of a function on the same line, or Java's int[][].
+_BEFORE_NAME = re.compile(rb"(?:[^=]*\)\s*\{)?(?:[^=]*\b(?:byte|short|int|float|double)(?:\[\])+)?")
+_NAME = re.compile(rb"([A-Za-z_][\w.]*)\s*([\[({][^=]*?)?(?:: [^=]+(?==))?\s*(=|:|<-)?\s*\Z")
 _END = re.compile(rb"[^;\n]*;?")
 _INDICES = (
     rb"(?:[ \t]*+(?:\((?:[^()]|\([^()]*+\))*+\)|\[(?:[^\[\]]|\[[^\[\]]*+\])*+\]|\{[^{}\n]*+\}))*+"
@@ -37,7 +39,8 @@ _OTHER_CHANGE = re.compile(
 _WORD = re.compile(rb"(?<![\w.])[A-Za-z_][\w.]*")
 _SIZE_OF = re.compile(rb"\b(?:size|sizeof|length|numel|len|rows|columns|ndims)\s*\([^()]*\)")
 _CONSTANT = re.compile(rb"\bconst(?:expr)?\b")
-_C_STRINGS = re.compile(rb'"[^"\n]*"(?:[\s\x01]*+"[^"\n]*")*+')
+_C_STRING = rb'"(?:\\\n|[^"\n])*+"'
+_C_STRINGS = re.compile(_C_STRING + rb"(?:[\s\x01\\]*+" + _C_STRING + rb")*+")
 _MATLAB_STRINGS = re.compile(rb"""(["'])[-+\w]++\1(?:[ \t\r]++\1[-+\w]++\1)++""")
 _LONE_STRING = re.compile(rb'=(\s*)("[-+0-9a-fA-F]{2,}")(?=\s*;)')
 _CONTINUED_STRING = re.compile(rb"""(?<=["'])[ \t]*\.\.\.[ \t\x01]*\n""")
@@ -50,7 +53,7 @@ def is_c(text: bytes) -> bool:
 def _joined(strings: re.Match[bytes]) -> bytes:
     quote, text = strings[0][:1], strings[0]
     line_ends = b"\r" * (text.count(b"\n") + text.count(b"\r"))
-    return quote + b"".join(text.split(quote)[1::2]) + quote + line_ends
+    return quote + b"".join(text.split(quote)[1::2]).replace(b"\\\n", b"") + quote + line_ends
 
 
 def with_strings_joined(text: bytes, reading: Reading) -> bytes:
@@ -99,7 +102,8 @@ def _definitions(text: bytes) -> Iterator[tuple[int, int, Definition]]:
     brackets = _Brackets(text if heads else b"")
     stop = counted_to = line = 0
     for head in heads:
-        start, named = head.start() + 1, _NAME.search(head[0])
+        before = _BEFORE_NAME.match(head[0], 1)
+        start, named = head.start() + 1, _NAME.search(head[0], before.end() if before else 0)
         has_values = _LIST_OF_VALUES.match(text, head.end()) or _VECTOR_OF_R.match(text, head.end())
         if start < stop or not named or not has_values:
             continue
@@ -116,7 +120,7 @@ def _definitions(text: bytes) -> Iterator[tuple[int, int, Definition]]:
 def _changed_names(code: bytes) -> Iterator[tuple[int, bytes]]:
     """The names that statements alter, with their places."""
     for match in _ASSIGNMENT.finditer(code):
-        if not declarations.is_same_array(match[1], match[0], match[2]):
+        if not declarations.is_same_array(match[0].rstrip(b"= \t"), match[2]):
             yield match.start(), match[1]
     for match in _OTHER_CHANGE.finditer(code):
         for name in _WORD.findall(match[1] or match[2]):

@@ -10,7 +10,7 @@ from qcss.io.contents import Contents, Origin
 from qcss.io.header import Header
 from qcss.io.options import option
 from qcss.io.reading import Reading, counted, sample_of
-from qcss.io.text import hexadecimal, numbers, strings, titles
+from qcss.io.text import hexadecimal, numbers, strings, titles, total_rows
 from qcss.io.text.tokens import Kind, Rows, Tokens, scan
 
 _NAMES = {b",": "commas", b";": "semicolons", b"\t": "tabs", b"|": "bars", b"": "spaces"}
@@ -173,7 +173,7 @@ def _data_rows(tokens: Tokens, reading: Reading) -> tuple[Rows, list[str], int]:
         raise ValueError("it holds no numbers" + (f" below row {above}" if above else ""))
     if reading.options.values != "hex":
         _refuse_hexadecimal(tokens, rows[above:])
-    rows = titles.without_totals(tokens, rows, reading)
+    rows = total_rows.without_totals(tokens, rows, reading)
     above += titles.count_titles(tokens, rows[above:], reading) if above < len(rows) else 0
     if above >= len(rows):
         first = " ".join(titles.names(tokens, rows.of(0)[:20]))

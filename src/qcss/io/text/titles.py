@@ -1,4 +1,4 @@
-"""The words around a table: titles and a header above, totals below, labels at the sides."""
+"""The words around a table: titles and a header above, and labels at the sides."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import string
 import numpy as np
 from numpy.typing import NDArray
 
-from qcss.io.margins import TOTAL_NAMES, counts_up, evidence_of_named_total, total_advice
+from qcss.io.evidence import counts_up
 from qcss.io.options import option
 from qcss.io.reading import Evidence, Reading, counted, sample_of
 from qcss.io.text import hexadecimal, numbers
@@ -19,7 +19,7 @@ _MOST_MARGINS = 100  # rows or columns that are looked at one by one
 _LABEL_AND_VALUE = re.compile(r"\S+ +([-+]?[\d.]+)")
 _NAME_WITH_DIGITS_FIRST = re.compile(r"[1-9][\d.]*[A-Za-z]+(?:[-_/ ].*|(?<=[A-Za-z]{2})\w*)?")
 _MOST_RENAMED = 1 << 20
-_WORD = re.compile(r"[^\s,;|\"']+")
+_WORD = re.compile(r"[^\s,;|:=()\"']+")
 _RULE = re.compile("-{3,}")
 _SHORTEST_STRING = 4  # characters
 
@@ -77,12 +77,16 @@ def _is_header_of_numbers(tokens: Tokens, rows: Rows, reading: Reading) -> bool:
             return False
     if not ((tokens.kinds[first] <= Kind.DIGITS).all() and counts_up(tokens.reals[first])):
         return False
-    if (corner, corner_below) != (Kind.WORD, Kind.EMPTY):
+    if corner != Kind.WORD or corner_below not in (Kind.EMPTY, Kind.UNIT):
         return True
-    # Where only the first sequence of each code has a label, this may be one of them.
+    # The corner may be a label: only some rows may have one, and I may be one too.
     action, advice = "a header of numbers skipped", f"give {option('skip_rows')}"
     is_off = reading.options.skip_rows is not None
     return not is_off and reading.guess(action, Evidence.WEAK, advice)
+
+
+def _count_numbers(kinds: NDArray[np.uint8]) -> int:
+    return int(np.count_nonzero(is_number(kinds) & (kinds != Kind.UNIT)))
 
 
 def _has_a_sequence(tokens: Tokens, row: Indices, data: Indices, reading: Reading) -> bool:
@@ -100,7 +104,7 @@ def _has_a_sequence(tokens: Tokens, row: Indices, data: Indices, reading: Readin
     if is_hex:
         values, found = len(data), sum(hexadecimal.is_word(tokens, each) for each in row[:1000])
     else:
-        values, found = (int(is_number(tokens.kinds[each]).sum()) for each in (data, row))
+        values, found = (_count_numbers(tokens.kinds[each]) for each in (data, row))
     return bool(found >= max(values - 1, 3))
 
 
@@ -147,14 +151,15 @@ def count_titles(tokens: Tokens, rows: Rows, reading: Reading) -> int:
 def without_rules(tokens: Tokens, rows: Rows, has_title: bool, reading: Reading) -> Rows:
     """Leave out dashes that underline a title or frame the table. They also spell chips of -1."""
     is_first, is_last = (
-        rows.sizes[row] == 1 and bool(_RULE.fullmatch(tokens.spelling(rows.firsts[row])))
+        bool(rows.sizes[row] == 1 and _RULE.fullmatch(tokens.spelling(rows.firsts[row])))
         for row in (0, -1)
     )
-    inner = rows[1 : len(rows) - is_last]
-    if not (is_first and (has_title or is_last) and len(inner)):
+    inner = rows[is_first : len(rows) - is_last]
+    if is_first + is_last + has_title < 2 or len(inner) == 0:
         return rows
-    width, next_width = tokens.widths(rows.firsts[:2])
-    could_be_data = reading.options.pad or (inner.sizes[0] == 1 and width == next_width)
+    rule = rows.firsts[0 if is_first else -1]
+    width, data_width = tokens.widths(np.array([rule, inner.firsts[0]]))
+    could_be_data = reading.options.pad or (inner.sizes[0] == 1 and width == data_width)
     if not could_be_data:
         reading.note("a line of dashes skipped")
         return inner
@@ -162,68 +167,12 @@ def without_rules(tokens: Tokens, rows: Rows, has_title: bool, reading: Reading)
         return rows
     if reading.options.shape is None:
         reading.doubt(
-            f"the dashes on line {tokens.line(rows.firsts[0])} were taken for a sequence, but may "
-            f"be a rule; give {option('skip_rows')}"
+            f"the dashes on line {tokens.line(rule)} were taken for a sequence, but may be a "
+            f"rule; give {option('shape')}, or {option('skip_rows')} to keep them"
         )
-    # Without a title, a first and a last sequence of -1 alone are as likely.
-    evidence = Evidence.PLAIN if has_title else Evidence.WEAK
+    # Anywhere but under a title, a sequence of -1 alone is as likely.
+    evidence = Evidence.PLAIN if has_title and is_first else Evidence.WEAK
     return inner if reading.guess("a line of dashes skipped", evidence, is_default=False) else rows
-
-
-def _label_of_total(tokens: Tokens, row: Indices) -> str | None:
-    label = tokens.spelling(row[(tokens.kinds[row] != Kind.EMPTY).argmax()])
-    return label if label.lower().rstrip(": ") in TOTAL_NAMES else None
-
-
-def _evidence_of_total(tokens: Tokens, row: Indices, above: Rows, reading: Reading) -> Evidence:
-    """For a row with the name of a total, below some others."""
-    kinds, data = tokens.kinds[row], above.of(-1)
-    values = row[(kinds <= Kind.SIGNS) | (kinds == Kind.DAMAGED)]
-    values = values[[not word.startswith("#") for word in map(tokens.spelling, values)]]
-    # It has only a count, or formulas without results.
-    if len(values) <= 2 and 2 * tokens.widths(values).sum() < tokens.widths(data[1:]).sum():
-        return Evidence.PROOF
-    width, above = len(values), above[above.sizes == len(data)]
-    if not 0 < width <= len(data):
-        return Evidence.WEAK
-    # Line up the ends, as labels may have any number of words.
-    grid = np.vstack([above.grid()[:, -width:], row[-width:]])
-    grid = grid[is_number(tokens.kinds[grid]).all(axis=1)]
-    if len(grid) < 2 or grid[-1, -1] != row[-1]:
-        return Evidence.WEAK
-    table = tokens.reals[grid] + 1j * tokens.imags[grid]
-    if not np.isfinite(table).all():
-        return Evidence.WEAK
-    # The first row may be a header, and the last column one of totals.
-    with np.errstate(over="ignore", invalid="ignore"):
-        return max(
-            evidence_of_named_total(
-                table[-1, :stop], table[first:-1, :stop], reading.options.q, reading
-            )
-            for first in range(min(2, len(table) - 1))
-            for stop in (width, max(1, width - 1))
-        )
-
-
-def without_totals(tokens: Tokens, rows: Rows, reading: Reading) -> Rows:
-    """Leave out last rows whose label says that they sum up the others."""
-    count = 0
-    while count < min(len(TOTAL_NAMES), len(rows) - 1):
-        if not _label_of_total(tokens, rows.of(-1 - count)):
-            break
-        count += 1
-    above = rows[: len(rows) - count]
-    for _ in range(count):
-        last = rows.of(-1)
-        if not reading.guess(
-            f"a row {_label_of_total(tokens, last)!r} skipped",
-            _evidence_of_total(tokens, last, above, reading),
-            total_advice("row"),
-            skipped=sample_of(map(tokens.spelling, last[1:])),
-        ):
-            break
-        rows = rows[:-1]
-    return rows
 
 
 def _doubt_labels(tokens: Tokens, column: Indices, reading: Reading) -> None:
