@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from qcss import _validate as check
+from qcss._cluster import PATIENCE
 from qcss._extras import require
 from qcss.analysis.report import Report
 from qcss.analysis.statistics import statistics
 from qcss.analysis.verify import METHODS, main_peak, verify
-from qcss.analysis.verify.cluster import PATIENCE
 from qcss.cli import arguments, messages
 from qcss.cli.arguments import Options, Parser
 from qcss.io import loading

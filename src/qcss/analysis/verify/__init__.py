@@ -12,8 +12,8 @@
     summary.py      from the findings to the report
     profiles.py, zero_zone.py   what the report has only on request
 
-The methods share blocks.py, executors.py and cluster.py for running jobs, peak.py and exact_sums.py
-for comparing results, rounding.py for error bounds, and costs.py for every number that was fitted.
+The methods share blocks.py for running jobs, peak.py and exact_sums.py for comparing results,
+rounding.py for error bounds, and costs.py for every number that was fitted.
 """
 
 from __future__ import annotations
@@ -26,13 +26,13 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from qcss import _validate as check
+from qcss._executors import checked_executor
 from qcss._parallel import thread_count
 from qcss.analysis.report import Report, report_of
 from qcss.analysis.shifts import Shifts, wrap_of
 from qcss.analysis.verify import methods, profiles, small, summary
 from qcss.analysis.verify.by_lines import Crowded
 from qcss.analysis.verify.estimates import tolerance_of
-from qcss.analysis.verify.executors import checked_executor
 from qcss.analysis.verify.methods import METHODS
 from qcss.analysis.verify.subject import Subject
 from qcss.analysis.verify.task import Resources, Task

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from qcss._executors import Job, runner_for
 from qcss._parallel import ceil_div, progress_bar, spans
 from qcss._validate import Integers
-from qcss.analysis.verify.executors import Job, runner_for
 from qcss.analysis.verify.task import Task
 
 

@@ -9,12 +9,12 @@ from contextlib import closing
 
 import numpy as np
 
+from qcss._executors import Job, runner_for
 from qcss._parallel import progress_bar, thread_count
 from qcss.analysis.verify import by_lines, candidates, costs, ties
 from qcss.analysis.verify.blocks import Block, Grid, all_pairs
 from qcss.analysis.verify.candidates import Contenders, Shortlist, Shortlists
 from qcss.analysis.verify.estimates import Estimator
-from qcss.analysis.verify.executors import Job, runner_for
 from qcss.analysis.verify.peak import Findings, Peak, highest, modulus_of
 from qcss.analysis.verify.task import Task
 

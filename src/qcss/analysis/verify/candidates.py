@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from qcss._executors import Job
 from qcss.analysis.verify import costs, fine_ties
 from qcss.analysis.verify.blocks import Block, Pairs
 from qcss.analysis.verify.estimates import Estimator, Floats
-from qcss.analysis.verify.executors import Job
 
 
 class Shortlist(NamedTuple):

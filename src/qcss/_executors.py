@@ -1,4 +1,4 @@
-"""Where pairs of blocks are worked on: our own threads, an Executor, or a Dask cluster."""
+"""Where jobs on blocks of data are run: our own threads, an Executor, or a Dask cluster."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ from concurrent import futures
 from dataclasses import dataclass
 from typing import Any
 
+from qcss._cluster import Cluster, as_cluster
 from qcss._parallel import ceil_div, imap, spans, thread_count
-from qcss.analysis.verify.cluster import Cluster, as_cluster
 
 Work = Callable[..., Any]
 Results = Generator[Any, None, None]
