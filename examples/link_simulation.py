@@ -1,86 +1,76 @@
-"""An asynchronous MC-CDMA uplink in white noise: bit error rate against the number of users.
+"""An asynchronous MC-CDMA uplink: what the receiver achieves, and what the codes add.
 
-Every user sends BPSK symbols back to back, at equal power, with its own whole-chip delay and
-carrier phase. The receiver knows both, and despreads each user alone.
+On the left, N^2 QPSK users share N subcarriers, with the paper's codes and with random ones. On the
+right, a receiver looks for a weak user's burst beside a strong one, of which it knows nothing.
 
     python examples/link_simulation.py -o link.png
 """
 
 import argparse
-import math
 
 import numpy as np
 from matplotlib.figure import Figure
 
 import qcss
 
-SYMBOLS = 64  # in a frame, over which delays and phases hold
+LEVELS = [0, 2, 4, 6, 8]  # Eb/N0 in dB
+GAPS = range(8, 29, 2)  # of the strong user over the weak one, in dB
 
 
-def theory(ebn0_db):
-    """The bit error rate of BPSK without interference."""
-    return math.erfc(math.sqrt(10 ** (ebn0_db / 10))) / 2
+def random_codes(shape, rng):
+    return qcss.SequenceSet.from_phases(rng.integers(0, shape[2], shape), shape[2])
 
 
-def bit_error_rate(codes, ebn0_db, bits, rng):
-    users, flock, n = codes.shape
-    deviation = math.sqrt(flock * n / 10 ** (ebn0_db / 10) / 2)
-    frames, errors = math.ceil(bits / (users * SYMBOLS)), 0
-    for _ in range(frames):
-        sent = rng.choice([-1, 1], (SYMBOLS, users))
-        carriers, delays = np.exp(2j * np.pi * rng.random(users)), rng.integers(0, n, users)
-        # Each subcarrier is one stream of chips. It wraps around, so that no symbol has it easier.
-        stream = deviation * rng.standard_normal((flock, 2 * SYMBOLS * n)).view(complex)
-        for delay in np.unique(delays):
-            blocks = codes.spread(sent * carriers * (delays == delay))
-            stream += np.roll(np.hstack(blocks), delay, axis=1)
-        for delay in np.unique(delays):
-            blocks = np.roll(stream, -delay, axis=1).reshape(flock, SYMBOLS, n).swapaxes(0, 1)
-            decided = np.sign((codes.despread(blocks) / carriers).real)
-            errors += np.count_nonzero((decided != sent) & (delays == delay))
-    return errors / (frames * users * SYMBOLS)
+def missed_share(codes, gap_db, trials, rng):
+    """How often the weak user's matched filter does not peak at its delay. There is no noise."""
+    n, missed = codes.shape[2], 0
+    for _ in range(trials):
+        pair = codes[rng.choice(len(codes), 2, replace=False)]
+        delays, gains = rng.integers(0, n, 2), np.exp(2j * np.pi * rng.random(2))
+        signal = qcss.Link(pair, delays, gains * [1, 10 ** (gap_db / 20)]).transmit([[1, 1]])
+        peak = np.abs(pair[:1].matched_filter(signal)).argmax()
+        missed += peak - (n - 1) != delays[0]
+    return missed / trials
 
 
-def sweep(n, ebn0_db, bits, seed=0):
-    """The bit error rate of each kind of set, for each number of users that it can serve."""
-    rng = np.random.default_rng(seed)
-    sets = {"florentine": qcss.florentine_qcss(n), "hopping": qcss.hopping_qcss(n)}
-    most = max(map(len, sets.values()))
-    sets["random"] = qcss.SequenceSet.from_phases(rng.integers(0, n, (most, n, n)), n)
-    loads = {1, n // 2, n + n // 4, n + n // 2, *(n * k for k in (1, 2, 3, 4, 6, 8))}
-    loads |= set(map(len, sets.values()))
-    return {
-        name: {
-            users: bit_error_rate(s[:users], ebn0_db, bits, rng)
-            for users in sorted(loads)
-            if users <= len(s)
-        }
-        for name, s in sets.items()
-    }
+def draw_error_rates(ax, sets, bits):
+    curves = [("paper", method) for method in ("matched", "mmse", "amp")] + [("random", "amp")]
+    print("Eb/N0 in dB    " + "".join(f"{level:9}" for level in LEVELS))
+    for name, method in curves:
+        rates = qcss.simulate(sets[name], LEVELS, method=method, bits=bits)
+        qcss.plot.ber(rates, ax, label=f"{name} codes, {method}", alone=name == "random")
+        print(f"{name:7}{method:8}" + "".join(f"{rate:9.1e}" for rate in rates.ber))
+    ax.set_title(f"{len(sets['paper'])} users, {ax.get_title()}")
+
+
+def draw_misses(ax, sets, trials, rng):
+    print("gap in dB      " + "".join(f"{gap:6}" for gap in GAPS))
+    for (name, codes), colour in zip(sets.items(), ("C2", "C3")):
+        shares = [missed_share(codes, gap, trials, rng) for gap in GAPS]
+        ax.plot(GAPS, shares, marker="o", markersize=4, color=colour, label=f"{name} codes")
+        print(f"{name:15}" + "".join(f"{share:6.2f}" for share in shares))
+    # The peak is N^2. The strong user takes at most N times its gain from it, and adds as much
+    # to any other lag.
+    safe = 20 * np.log10(sets["paper"].shape[2] / 2)
+    ax.axvline(safe, color="0.3", linestyle="--", label="the bound allows no miss below")
+    ax.set(xlabel="strong user over weak user, in dB", ylabel="share of bursts missed")
+    ax.set_title("Finding a weak user")
+    ax.legend()
 
 
 def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("-o", "--output", default="link.png")
-    parser.add_argument("--n", type=int, default=15, help="subcarriers, and chips a symbol")
-    parser.add_argument("--ebn0", type=float, default=7, help="in dB")
-    parser.add_argument("--bits", type=int, default=500_000, help="for each point")
+    parser.add_argument("--n", type=int, default=16, help="subcarriers, and chips a symbol")
+    parser.add_argument("--bits", type=int, default=10**6, help="for each error rate")
+    parser.add_argument("--trials", type=int, default=500, help="for each gap")
     options = parser.parse_args(arguments)
-    rates = sweep(options.n, options.ebn0, options.bits)
-    print(f"BPSK theory: {theory(options.ebn0):.2e}")
-    print("users" + "".join(f"{name:>12}" for name in rates))
-    for users in rates["random"]:
-        print(f"{users:5}" + "".join(f"{r.get(users, math.nan):12.2e}" for r in rates.values()))
-
-    figure = Figure(layout="constrained", dpi=110)
-    ax = figure.subplots()
-    for (name, by_users), marker in zip(rates.items(), "o^s"):
-        label = "random codes" if name == "random" else f"{name}_qcss({options.n})"
-        ax.loglog(list(by_users), list(by_users.values()), marker=marker, label=label)
-    ax.axhline(theory(options.ebn0), color="0.3", linestyle=":", label="BPSK, one user")
-    ax.axvline(options.n, color="0.3", linestyle="--", label="the most that a CCC serves")
-    ax.set(xlabel="users", ylabel="bit error rate", title=f"Eb/N0 = {options.ebn0:g} dB")
-    ax.legend()
+    rng, paper = np.random.default_rng(0), qcss.florentine_qcss(options.n)
+    sets = {"paper": paper, "random": random_codes(paper.shape, rng)}
+    figure = Figure(figsize=(10, 4), layout="constrained", dpi=100)
+    left, right = figure.subplots(1, 2)
+    draw_error_rates(left, sets, options.bits)
+    draw_misses(right, sets, options.trials, rng)
     figure.savefig(options.output)
 
 

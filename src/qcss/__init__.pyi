@@ -18,6 +18,10 @@ from qcss.analysis.report import Report
 from qcss.analysis.statistics import Statistics, statistics
 from qcss.analysis.verify import verify
 from qcss.io.files import load, load_rectangle, save
+from qcss.link.detection import Detection
+from qcss.link.error_rates import ErrorRates
+from qcss.link.link import Link
+from qcss.link.simulation import simulate
 from qcss.rectangles.checks import Clash, find_clash, is_florentine, is_latin, is_tuscan, is_vatican
 from qcss.rectangles.construct import florentine_rectangle, florentine_rows
 from qcss.rectangles.rectangle import Rectangle
@@ -44,7 +48,10 @@ __all__ = [
     "Clash",
     "Code",
     "Design",
+    "Detection",
     "DoubtWarning",
+    "ErrorRates",
+    "Link",
     "NoDesignError",
     "Rectangle",
     "Report",
@@ -83,6 +90,7 @@ __all__ = [
     "save",
     "search_rectangle",
     "simplex_qcss",
+    "simulate",
     "statistics",
     "truncated_qcss",
     "verify",

@@ -5,7 +5,9 @@
 #include "bits.h"
 #include "dense.h"
 #include "lines.h"
+#include "link.h"
 #include "phases.h"
+#include "posteriors.h"
 
 enum { CODES = 11, MOST = 8192 };
 static uint8_t phases[MOST];
@@ -140,6 +142,94 @@ static void check_sums(int size, int n, int q) {
     }
 }
 
+static void put(void *array, int is_double, int64_t i, double value) {
+    if (is_double) ((double *)array)[i] = value;
+    else ((float *)array)[i] = (float)value;
+}
+
+static double get(const void *array, int is_double, int64_t i) {
+    return is_double ? ((const double *)array)[i] : ((const float *)array)[i];
+}
+
+/* Each cell against its sum of terms, and then each correlation. The weights are all i. */
+static void check_link(int flock, int n, int is_double) {
+    enum { USERS = 3, SYMBOLS = 19, BLOCKS = SYMBOLS + USERS };
+    const qcss_link_loops *loops = qcss_choose_link() + is_double;
+    const int width = loops->width, tiles = (BLOCKS + width - 1) / width;
+    const int size = 2 * tiles * n * flock * width;
+    void *sent = calloc(SYMBOLS * USERS, 16), *found = calloc(SYMBOLS * USERS, 16);
+    void *weights = calloc(USERS, 16), *leads = calloc(USERS * n, 16), *cells = calloc(size, 8);
+    void *windows = calloc(USERS * QCSS_WINDOW, 32);
+    double *wanted = calloc(size, 8);
+    int32_t columns[USERS * 101];
+    qcss_user users[USERS];
+    const qcss_link link = {USERS, flock, n, SYMBOLS, BLOCKS, users, columns, leads, weights};
+    for (int k = 0; k < USERS; k++) {
+        const qcss_user user = {k, 5 * k % n, k, k, k};
+        users[k] = user;
+        put(weights, is_double, 2 * k + 1, 1);
+    }
+    for (int i = 0; i < USERS * n; i++) columns[i] = phases[i] % flock;
+    for (int i = 0; i < 2 * USERS * n; i++) put(leads, is_double, i, phases[i + 1] % 3 - 1);
+    for (int i = 0; i < 2 * SYMBOLS * USERS; i++) put(sent, is_double, i, phases[i + 2] % 5 - 2);
+    for (int is_adjoint = 0; is_adjoint < 2; is_adjoint++) {
+        memset(windows, 0, USERS * QCSS_WINDOW * 32);
+        for (int tile = 0; tile < tiles; tile++) {
+            const qcss_patch patch = {tile, 0, USERS, 0, n, windows};
+            if (is_adjoint) {
+                loops->gather(&link, &patch, cells);
+                loops->flush_windows(&link, &patch, found);
+            } else {
+                loops->load_windows(&link, &patch, sent);
+                loops->scatter(&link, &patch, cells);
+            }
+        }
+        for (int i = 0; i < SYMBOLS * USERS; i++) {
+            const int k = i % USERS;
+            const double x_re = -get(sent, is_double, 2 * i + 1), x_im = get(sent, is_double, 2 * i);
+            double sum_re = 0, sum_im = 0;
+            for (int t = 0; t < n; t++) {
+                const int chip = (i / USERS + k) * n + users[k].offset + t, block = chip / n;
+                const int cell = (block / width * n + chip % n) * flock + columns[k * n + t];
+                const double re = get(leads, is_double, 2 * (k * n + t));
+                const double im = get(leads, is_double, 2 * (k * n + t) + 1);
+                double *y = wanted + 2 * (cell * width + block % width);
+                sum_re += re * y[0] + im * y[1];
+                sum_im += re * y[1] - im * y[0];
+                if (is_adjoint) continue;
+                y[0] += re * x_re - im * x_im;
+                y[1] += re * x_im + im * x_re;
+            }
+            if (!is_adjoint) continue;
+            expect(get(found, is_double, 2 * i), -sum_im, 0);
+            expect(get(found, is_double, 2 * i + 1), sum_re, 0);
+        }
+    }
+    for (int i = 0; i < size; i++) expect(get(cells, is_double, i), wanted[i], 0);
+    free(sent), free(found), free(weights), free(leads), free(cells), free(windows), free(wanted);
+}
+
+/* For BPSK the posterior mean is a hyperbolic tangent. */
+static void check_posteriors(int is_double) {
+    enum { SIZE = 21 };
+    const double bpsk[6] = {1, 0, -0.5, -1, 0, -0.5};
+    void *points = calloc(6, 8), *scores = calloc(2, 32), *precisions = calloc(SIZE, 8);
+    void *estimates = calloc(SIZE, 16), *means = calloc(SIZE, 16);
+    const qcss_batch batch = {SIZE, 2, points, scores, estimates, precisions};
+    qcss_sums sums = {0, 0};
+    int64_t indices[SIZE];
+    for (int i = 0; i < 6; i++) put(points, is_double, i, bpsk[i]);
+    for (int i = 0; i < 2 * SIZE; i++) put(estimates, is_double, i, (phases[i] % 2 - 0.5) * (i + 1) / 9);
+    for (int i = 0; i < SIZE; i++) put(precisions, is_double, i, i / 4.0);
+    qcss_choose_posteriors()[is_double].update(&batch, means, &sums);
+    qcss_choose_posteriors()[is_double].decide(&batch, indices);
+    for (int i = 0; i < SIZE; i++) {
+        expect(get(means, is_double, 2 * i), tanh(i / 2.0 * get(estimates, is_double, 2 * i)), 1e-4);
+        expect((double)indices[i], get(estimates, is_double, 2 * i) < 0, 0);
+    }
+    free(points), free(scores), free(precisions), free(estimates), free(means);
+}
+
 int main(void) {
     const int alphabets[] = {2, 4, 7, 256}, lengths[] = {1, 2, 7, 13, 30, 101};
     for (int a = 0; a < 4; a++) {
@@ -156,6 +246,10 @@ int main(void) {
             check_lines(flock, n, q);
             check_sums(flock * n, n, q);
             if (q <= 4) check_bits(flock, n, q);
+            for (int is_double = 0; is_double < 2; is_double++) {
+                check_link(flock, n, is_double);
+                check_posteriors(is_double);
+            }
         }
     }
     for (int q = 1; q <= 256; q++) {

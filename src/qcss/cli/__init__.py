@@ -22,6 +22,7 @@ COMMANDS = (
     "verify",
     "convert",
     "design",
+    "simulate",
     "rectangle",
     "search",
     "table",

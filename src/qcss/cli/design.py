@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from qcss._tables import aligned
 from qcss.cli import arguments, messages
 from qcss.cli.arguments import Options, Parser
 from qcss.sets.design import Design, NoDesignError, design
@@ -68,7 +69,7 @@ def run(options: Options) -> int:
         )
         return 0
     heading = ["K", "M", "N", "q", "delta", "auto", "orthogonal", "rho"]
-    lines = messages.aligned([heading, *map(_figures, designs)])
+    lines = aligned([heading, *map(_figures, designs)])
     for line, build in zip(lines, ["build with", *map(_command_line, designs)]):
         print(f"{line}  {build}")
     return 0

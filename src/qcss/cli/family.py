@@ -1,4 +1,4 @@
-"""The options that name a set to be built, for `generate` and `plot`."""
+"""The options that name a set to be built, for `generate`, `plot` and `simulate`."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import Any
 
 from qcss.cli import arguments
 from qcss.cli.arguments import Options, Parser
+from qcss.io import files
 from qcss.rectangles.construct import METHODS
 from qcss.sets import design
 from qcss.sets.golay import golay_ccc
@@ -36,6 +37,10 @@ def add_arguments(parser: Parser, methods: tuple[str, ...] = METHODS) -> None:
     """All but --q, --flock and --doppler, which also mean something for a file."""
     add_name(parser)
     arguments.add_method(parser, methods)
+    add_variants(parser)
+
+
+def add_variants(parser: Parser) -> None:
     for name, text in (
         ("short", "prime_power: the (u^2, u, u - 1) set"),
         ("small_alphabet", "prime_power: the prime as the alphabet"),
@@ -69,3 +74,10 @@ def options_of(options: Options, ignored: tuple[str, ...] = ()) -> dict[str, Any
         if key not in accepted:
             raise ValueError(f"{arguments.flag(key)} does not apply to --family {name}")
     return given
+
+
+def built_or_loaded(source: str, options: Options, ignored: tuple[str, ...] = ()) -> SequenceSet:
+    """The family's set if the source is a length, and else the set in that file."""
+    if source.isdecimal():
+        return FAMILIES[name_of(options)](int(source), **options_of(options, ignored))
+    return files.load(source, **arguments.reading_options(options))

@@ -6,7 +6,6 @@ import errno
 import json
 import sys
 import traceback
-from collections.abc import Sequence
 from typing import Any
 
 from qcss._assumptions import AssumptionWarning, DoubtWarning
@@ -77,12 +76,3 @@ def show_error(error: Exception) -> str:
 
 def as_json(value: Any) -> str:
     return json.dumps(value, allow_nan=False)
-
-
-def aligned(rows: Sequence[Sequence[object]]) -> list[str]:
-    """The lines of a table with its columns flush right."""
-    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows)]
-    return [
-        "  ".join(str(cell).rjust(width) for cell, width in zip(row, widths)).rstrip()
-        for row in rows
-    ]

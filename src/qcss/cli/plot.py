@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 from qcss import _validate as check
 from qcss import plot
-from qcss._extras import require
-from qcss.cli import arguments, family, messages
+from qcss.cli import arguments, family
 from qcss.cli.arguments import Options, Parser
-from qcss.io import atomic, files
+from qcss.cli.pictures import Picture
+from qcss.io import files
 from qcss.rectangles.construct import florentine_rectangle
 from qcss.sets.row_counts import METHODS
 from qcss.sets.sequence_set import SequenceSet
@@ -20,21 +19,21 @@ _MOST_LENGTHS = 20_000  # of a picture of rho
 _MOST_SEARCHED = 500  # lengths. Hopping rows take a search, so beyond this they must be asked for
 
 
-def _length(options: Options) -> int | None:
-    """The source as a length, or None if it is a file."""
+def _source(options: Options) -> str:
     if options.source is None:
         raise ValueError(f"{options.kind} needs a file or a length N")
-    return int(options.source) if options.source.isdecimal() else None
+    return str(options.source)
+
+
+def _length(options: Options) -> int | None:
+    """The source as a length, or None if it is a file."""
+    return int(options.source) if _source(options).isdecimal() else None
 
 
 def _codes(options: Options) -> SequenceSet:
-    n = _length(options)
-    if n is None:
-        return files.load(options.source, **arguments.reading_options(options))
-    name = family.name_of(options)
     # With any other family, --doppler is only the zone of the picture.
-    ignored = () if name == "doppler" or options.kind != "ambiguity" else ("doppler",)
-    return family.FAMILIES[name](n, **family.options_of(options, ignored))
+    is_only_zone = options.kind == "ambiguity" and family.name_of(options) != "doppler"
+    return family.built_or_loaded(_source(options), options, ("doppler",) if is_only_zone else ())
 
 
 def _code_number(flag: str, number: int, codes: SequenceSet) -> int:
@@ -122,12 +121,7 @@ def add_arguments(parser: Parser) -> None:
 def run(options: Options) -> int:
     if options.odd and options.kind not in ("correlation", "distribution", "pair-peaks"):
         raise ValueError(f"--odd does not apply to a picture of {options.kind}")
-    figure = require("matplotlib.figure", "plot").Figure(layout="constrained", dpi=130)
-    extension = Path(options.output).suffix[1:].lower() or "png"
-    check.choice("the picture's extension", extension, figure.canvas.get_supported_filetypes())
-    atomic.check_place(options.output)
-    _KINDS[options.kind](options, figure.subplots())
-    with atomic.writing(options.output) as stream:
-        figure.savefig(stream, format=extension, bbox_inches="tight")
-    messages.tell_written(options.output, f"a picture of {options.kind}")
+    picture = Picture(options.output)
+    _KINDS[options.kind](options, picture.ax)
+    picture.save(options.kind)
     return 0

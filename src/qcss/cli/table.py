@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from qcss._bounds import optimality_factor
-from qcss.cli import arguments, family, messages
+from qcss._tables import aligned
+from qcss.cli import arguments, family
 from qcss.cli.arguments import Options, Parser
 from qcss.sets.row_counts import METHODS, row_count
 
@@ -59,7 +60,7 @@ def run(options: Options) -> int:
         head, *body = (" & ".join(row) + r" \\" for row in (_LATEX, *rows))
         lines = [r"\begin{tabular}{lrrrrr}", head, r"\hline", *body, r"\end{tabular}"]
     else:
-        lines = messages.aligned([_COLUMNS, *rows])
+        lines = aligned([_COLUMNS, *rows])
         if any(row[:2] == ["V", "36"] for row in rows):
             lines.append(
                 "The paper's Table V misprints N = 36 with K = 144; Table IV has it right."

@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-import contextlib
-import logging
 import math
 import sys
-from collections.abc import Iterator
 from typing import Any
 
 from qcss import _validate as check
-from qcss._cluster import PATIENCE
-from qcss._extras import require
 from qcss.analysis.report import Report
 from qcss.analysis.statistics import statistics
 from qcss.analysis.verify import METHODS, main_peak, verify
-from qcss.cli import arguments, messages
+from qcss.cli import arguments, messages, scheduler
 from qcss.cli.arguments import Options, Parser
 from qcss.io import loading
 from qcss.io.reading import Reading
@@ -61,9 +56,7 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument("--shift-peaks", action="store_true", help="add the peak at each shift")
     text = "how to compute; all give the same result, and auto takes the quickest"
     parser.add_argument("--method", choices=METHODS, default="auto", help=text)
-    parser.add_argument(
-        "--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler"
-    )
+    scheduler.add_argument(parser)
     arguments.add_reading(parser)
     arguments.add_join(parser)
     arguments.add_running(parser)
@@ -175,28 +168,6 @@ def _summary(statuses: list[int], options: Options) -> str:
     return f"{len(statuses)} files: {verdicts}, {unread} could not be checked"
 
 
-@contextlib.contextmanager
-def _cluster(address: str | None) -> Iterator[Any]:
-    if not address:
-        yield None
-        return
-    distributed = require("distributed", "dask")
-    # Dask logs a lost connection with its tracebacks. The error that it causes says enough.
-    was_disabled = logging.root.manager.disable
-    logging.disable(logging.CRITICAL)
-    try:
-        try:
-            client = distributed.Client(address, timeout=PATIENCE, set_as_default=False)
-        except (OSError, TimeoutError):
-            raise ConnectionError(
-                f"no Dask scheduler answered at {address} in {PATIENCE} s"
-            ) from None
-        with client:
-            yield client
-    finally:
-        logging.disable(was_disabled)
-
-
 def run(options: Options) -> int:
     if options.max_delta is not None:
         check.non_negative("--max-delta", options.max_delta)
@@ -204,7 +175,7 @@ def run(options: Options) -> int:
         raise ValueError("--max-db must be a number, not nan")
     arguments.checked_reading(options)
     statuses: list[int] = []
-    with _cluster(options.scheduler) as executor:
+    with scheduler.connected(options.scheduler) as executor:
         for paths in [options.files] if options.join else [[path] for path in options.files]:
             if statuses and not options.json:
                 print()

@@ -17,6 +17,7 @@ from qcss.reference.analysis import (
 )
 from qcss.reference.distribution import Statistics, statistics
 from qcss.reference.hopping import hopping_rows
+from qcss.reference.link import Link
 from qcss.reference.rectangles import (
     Clash,
     Rectangle,
@@ -40,6 +41,7 @@ from qcss.reference.sets import (
 __all__ = [
     "Clash",
     "Code",
+    "Link",
     "Rectangle",
     "Report",
     "SequenceSet",

@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 
 from qcss import _core
 from qcss._lazy import lazy_property
+from qcss._memory import require_memory
 from qcss._parallel import spans
 from qcss._validate import Integers
 from qcss.rectangles.rectangle import Rectangle
 from qcss.rectangles.rows import Rows, StoredRows
 from qcss.sets.matrices import Hadamard, Tables
 from qcss.sets.row_runs import RowRuns
-from qcss.sets.source import Factors, Formula, PhaseSource, Source, as_array
+from qcss.sets.source import Factors, Formula, PhaseSource, Source, SparseCodes, as_array
 from qcss.sets.spreading.by_transform import TransformSpreader
 from qcss.sets.structure import Progression, Structure
 
@@ -179,6 +180,21 @@ class Form(PhaseSource):
             return self.roots[self.g.entries(m, np.arange(shape[2], dtype=np.int64))]
 
         return TransformSpreader(shape, columns, places, h, g, twist, lead_chips)
+
+    def sparse_codes(self, codes: range) -> SparseCodes:
+        k, m = self.split(as_array(codes))
+        rows, row_of = np.unique(k, return_inverse=True)
+        leads, lead_of = np.unique(m, return_inverse=True)
+        size = (12 * len(rows) + 40 * len(leads)) * self.shape[2]
+        require_memory("the rows of these codes", size, "take fewer of them")
+        return SparseCodes(
+            columns=self.rows.gather(rows),
+            row_of=row_of,
+            leads=self.roots[self._lead(leads)],
+            lead_of=lead_of,
+            h=self.h.for_spreading(self.roots),
+            twist=None if self.twist is None else self.roots[self.twist],
+        )
 
     @lazy_property
     def _checked_leads(self) -> NDArray[np.uint32] | None:

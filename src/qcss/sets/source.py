@@ -19,6 +19,7 @@ from qcss.rectangles.rows import Rows
 from qcss.sets.row_runs import RowRuns
 from qcss.sets.spreading import Spreader
 from qcss.sets.spreading.by_matrix import MatrixSpreader
+from qcss.sets.spreading.by_transform import Matrix
 from qcss.sets.structure import ColumnSample, Structure
 
 LAZY_WAY = "take a part, such as s[:100], s.ccc(0), s[0] or s[0].sequence(0); verify(s) needs none"
@@ -47,6 +48,17 @@ class Formula(NamedTuple):
     rows: Rows
     runs: RowRuns
     structure: Callable[[Integers], Structure]
+
+
+class SparseCodes(NamedTuple):
+    """Code c is twist[s] h[s, columns[row_of[c], t]] leads[lead_of[c], t], in chips."""
+
+    columns: NDArray[Any]
+    row_of: Integers
+    leads: NDArray[np.complex128]
+    lead_of: Integers
+    h: Matrix
+    twist: NDArray[np.complex128] | None
 
 
 class Source(abc.ABC):
@@ -163,6 +175,10 @@ class Source(abc.ABC):
     def spreader(self, codes: range) -> Spreader:
         shape = (len(codes), self.shape[1], self.shape[2])
         return MatrixSpreader(shape, lambda part, dtype: self.array(codes[part], dtype))
+
+    def sparse_codes(self, codes: range) -> SparseCodes | None:
+        """The codes in a family's form, if they are known to have it."""
+        return None
 
     def most_dictionary_share(self, codes: range) -> float:
         """A quick guess from above at the share that `column_sample` would give."""

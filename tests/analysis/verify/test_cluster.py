@@ -214,3 +214,9 @@ def test_an_asynchronous_client_is_named(client):
                 qcss.verify(SET, executor=other)
 
     asyncio.run(verify())
+
+
+def test_a_simulation_is_the_same_on_a_cluster(client):
+    codes = qcss.florentine_qcss(6)
+    expected = qcss.simulate(codes, [2, 6], bits=40_000).to_dict()
+    assert qcss.simulate(codes, [2, 6], bits=40_000, executor=client).to_dict() == expected

@@ -1,4 +1,4 @@
-/* Vectors of LANES numbers of type REAL, for one inclusion of dense_body.h.
+/* Vectors of LANES numbers of type REAL, for one inclusion of a kernel's body.
  * Defining QCSS_PLAIN_LANES tests the version that compilers without vector extensions get. */
 #undef VEC
 #undef LOAD
@@ -7,6 +7,7 @@
 #undef ADD
 #undef SUB
 #undef MUL
+#undef DIV
 #undef MAX
 #undef MUL_ADD
 #undef MUL_SUB
@@ -20,6 +21,7 @@ typedef REGISTER VEC;
 #define ADD QCSS_JOIN(_mm256_add, SUFFIX)
 #define SUB QCSS_JOIN(_mm256_sub, SUFFIX)
 #define MUL QCSS_JOIN(_mm256_mul, SUFFIX)
+#define DIV QCSS_JOIN(_mm256_div, SUFFIX)
 #define MAX QCSS_JOIN(_mm256_max, SUFFIX)
 #define MUL_ADD QCSS_JOIN(_mm256_fmadd, SUFFIX)  /* c + a b */
 #define MUL_SUB QCSS_JOIN(_mm256_fnmadd, SUFFIX) /* c - a b */
@@ -31,6 +33,7 @@ typedef REAL VEC __attribute__((vector_size(16)));
 #define ADD(a, b) ((a) + (b))
 #define SUB(a, b) ((a) - (b))
 #define MUL(a, b) ((a) * (b))
+#define DIV(a, b) ((a) / (b))
 #else
 typedef struct { REAL value[LANES]; } VEC;
 #define LANE(v) (v).value[lane]
@@ -42,10 +45,12 @@ typedef struct { REAL value[LANES]; } VEC;
 LANEWISE(sum, +)
 LANEWISE(difference, -)
 LANEWISE(product, *)
+LANEWISE(quotient, /)
 #undef LANEWISE
 #define ADD NAME(sum)
 #define SUB NAME(difference)
 #define MUL NAME(product)
+#define DIV NAME(quotient)
 #endif
 
 QCSS_INLINE VEC NAME(load)(const REAL *from) {

@@ -1,0 +1,28 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+USER: np.dtype[np.void]
+
+def tile_width(itemsize: int) -> int: ...
+
+class Cells:
+    def __init__(
+        self,
+        *,
+        users: NDArray[np.uint8],
+        columns: NDArray[np.int32],
+        leads: NDArray[np.uint8],
+        weights: NDArray[np.uint8],
+        flock: int,
+        symbols: int,
+        blocks: int,
+    ) -> None: ...
+    def scatter(
+        self, symbols: NDArray[Any], cells: NDArray[Any], start: int, stop: int
+    ) -> None: ...
+    def gather(self, cells: NDArray[Any], symbols: NDArray[Any], start: int, stop: int) -> None: ...
+
+def to_cells(rows: NDArray[Any], cells: NDArray[Any]) -> None: ...
+def from_cells(cells: NDArray[Any], rows: NDArray[Any]) -> None: ...
