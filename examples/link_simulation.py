@@ -52,10 +52,10 @@ def draw_misses(ax, sets, trials, rng):
     # The peak is N^2. The strong user takes at most N times its gain from it, and adds as much
     # to any other lag.
     safe = 20 * np.log10(sets["paper"].shape[2] / 2)
-    ax.axvline(safe, color="0.3", linestyle="--", label="the bound allows no miss below")
+    ax.axvline(safe, color="0.3", linestyle="--", label="limit by the bound")
     ax.set(xlabel="strong user over weak user, in dB", ylabel="share of bursts missed")
-    ax.set_title("Finding a weak user")
-    ax.legend()
+    ax.set(title="Finding a weak user", xticks=GAPS)
+    ax.legend(loc="upper left")
 
 
 def main(arguments=None):

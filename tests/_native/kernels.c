@@ -163,9 +163,9 @@ static void check_link(int flock, int n, int is_double) {
     double *wanted = calloc(size, 8);
     int32_t columns[USERS * 101];
     qcss_user users[USERS];
-    const qcss_link link = {USERS, flock, n, SYMBOLS, BLOCKS, users, columns, leads, weights};
+    const qcss_link link = {USERS, flock, n, SYMBOLS, BLOCKS, width, users, columns, leads, weights};
     for (int k = 0; k < USERS; k++) {
-        const qcss_user user = {k, 5 * k % n, k, k, k};
+        const qcss_user user = {k, 5 * k % n, k, k};
         users[k] = user;
         put(weights, is_double, 2 * k + 1, 1);
     }

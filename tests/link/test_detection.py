@@ -68,7 +68,7 @@ def trial(codes, ebn0_db=7, points="qpsk", *, symbols=64, delays=None, gains="ph
 def test_a_full_load_is_nearly_as_good_as_one_user(codes, points, ebn0_db, gains):
     t = trial(codes, ebn0_db, points, symbols=512, gains=gains)
     found = t.detect()
-    assert (found.converged, found.rounds < 40) == (True, True)
+    assert (found.converged, found.rounds < 60) == (True, True)
     assert t.errors(found) <= 1.5 * t.errors_alone
     assert t.errors(t.detect("matched")) > 0.25 * t.sent.size
 

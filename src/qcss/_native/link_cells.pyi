@@ -3,15 +3,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-USER: np.dtype[np.void]
-
-def tile_width(itemsize: int) -> int: ...
+def tile_width(itemsize: int, blocks: int) -> int: ...
 
 class Cells:
     def __init__(
         self,
         *,
-        users: NDArray[np.uint8],
+        users: NDArray[np.int64],
         columns: NDArray[np.int32],
         leads: NDArray[np.uint8],
         weights: NDArray[np.uint8],

@@ -12,13 +12,14 @@ from qcss._native.common cimport tick
 
 cdef extern from "link.h" nogil:
     enum:
+        QCSS_TILE
         QCSS_WINDOW
 
     ctypedef struct qcss_user:
         pass
 
     ctypedef struct qcss_link:
-        int64_t count, flock, n, symbols, blocks
+        int64_t count, flock, n, symbols, blocks, width
         const qcss_user* users
         const int32_t* columns
         const void* leads
@@ -38,8 +39,6 @@ cdef extern from "link.h" nogil:
     const qcss_link_loops* qcss_choose_link()
 
 cdef const qcss_link_loops* LOOPS = qcss_choose_link()
-# The layout of qcss_user.
-USER = np.dtype([("lag", "i8"), ("offset", "i4"), ("row", "i4"), ("lead", "i4"), ("number", "i4")])
 
 ctypedef fused real_t:
     float
@@ -54,13 +53,17 @@ cdef enum:
     FEWEST_COLUMNS = 4  # that repay the loading of a window
 
 
-def tile_width(int itemsize):
-    """The blocks in a tile, for complex numbers of so many bytes."""
-    return LOOPS[itemsize == 16].width
+def tile_width(int itemsize, int64_t blocks):
+    """The blocks in a tile, for a signal of so many, and complex numbers of so many bytes."""
+    cdef int whole = LOOPS[itemsize == 16].width, vector = whole // <int>QCSS_TILE
+    return vector if blocks <= vector else whole
 
 
 cdef class Cells:
-    """Users, their codes and their weights, for one precision and one number of symbols."""
+    """Users, their codes and their weights, for one precision and one number of symbols.
+
+    A row of `users` has the fields of qcss_user. `leads` and `weights` come as bytes.
+    """
 
     cdef qcss_link link
     cdef const qcss_link_loops* loops
@@ -70,7 +73,7 @@ cdef class Cells:
     def __init__(
         self,
         *,
-        const uint8_t[::1] users not None,
+        const int64_t[:, ::1] users not None,
         const int32_t[:, ::1] columns not None,
         const uint8_t[::1] leads not None,
         const uint8_t[::1] weights not None,
@@ -79,11 +82,12 @@ cdef class Cells:
         int64_t blocks,
     ):
         self.arrays = (users, columns, leads, weights)
-        self.link.count, self.link.n = users.shape[0] // sizeof(qcss_user), columns.shape[1]
+        self.link.count, self.link.n = users.shape[0], columns.shape[1]
         self.link.flock, self.link.symbols, self.link.blocks = flock, symbols, blocks
-        self.link.users, self.link.columns = <const qcss_user*>&users[0], &columns[0, 0]
+        self.link.users, self.link.columns = <const qcss_user*>&users[0, 0], &columns[0, 0]
         self.link.leads, self.link.weights = &leads[0], &weights[0]
-        self.loops = &LOOPS[weights.shape[0] == 16 * self.link.count]
+        cdef int itemsize = weights.shape[0] // self.link.count
+        self.loops, self.link.width = &LOOPS[itemsize == 16], tile_width(itemsize, blocks)
         self.tiles = (blocks + self.loops.width - 1) // self.loops.width
         self.columns_at_once = max(<int64_t>FEWEST_COLUMNS, CELLS_AT_ONCE // flock)
         self.users_at_once = min(<int64_t>USERS_AT_ONCE, self.link.count)

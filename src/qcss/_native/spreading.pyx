@@ -22,7 +22,10 @@ ctypedef fused real_t:
 
 
 def dft(const real_t[:, :, ::1] x not None, bint inverse, real_t[:, :, ::1] out not None):
-    """The unscaled DFT along the middle axis, whose length is a product of 2, 3 and 5."""
+    """The unscaled DFT along the middle axis, whose length is a product of 2, 3 and 5.
+
+    `out` may be `x`.
+    """
     cdef const qcss_tiler* tiler = &DENSE.precision[real_t is double]
     cdef qcss_plan plan
     cdef int64_t size = x.shape[1], inner = x.shape[2] // 2, lanes = tiler.lanes

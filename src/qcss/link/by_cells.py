@@ -16,8 +16,6 @@ from qcss.sets.spreading.by_transform import Matrix
 
 Step = Callable[[Array, slice], None]
 _SAMPLES_AT_ONCE = 1 << 16  # of a signal to which H is applied
-# Users are sorted by their offset, but only among neighbours, whose symbols share the cache.
-_USERS_SORTED_TOGETHER = 512
 
 
 class CellChannel:
@@ -25,14 +23,8 @@ class CellChannel:
 
     def __init__(self, codes: SparseCodes, delays: Integers) -> None:
         self.codes, self.gain, self.n = codes, codes.h.size, codes.columns.shape[1]
-        users = np.zeros(len(delays), link_cells.USER)
-        users["lag"], users["offset"] = np.divmod(delays, self.n)
-        users["row"], users["lead"] = codes.row_of, codes.lead_of
-        users["number"] = numbers = np.arange(len(delays), dtype=np.int64)
-        order = np.argsort(
-            numbers // _USERS_SORTED_TOGETHER * self.n + users["offset"], kind="stable"
-        )
-        self.users = users[order].view(np.uint8)
+        lags, offsets = np.divmod(delays, self.n)
+        self.users = np.column_stack([lags, offsets, codes.row_of, codes.lead_of]).astype(np.int64)
         self.columns = np.ascontiguousarray(codes.columns, np.int32)
         self.leads: dict[int, Array] = {8: codes.leads.astype(np.complex64), 16: codes.leads}
 
@@ -48,7 +40,7 @@ class CellChannel:
         )
 
     def zeros(self, frame: Frame) -> Array:
-        width = link_cells.tile_width(frame.dtype.itemsize)
+        width = link_cells.tile_width(frame.dtype.itemsize, ceil_div(frame.length, self.n))
         shape = (ceil_div(frame.length, self.n * width), self.n, self.gain, width)
         return aligned_zeros("the signal", shape, frame.dtype)
 
@@ -87,8 +79,8 @@ class CellChannel:
         h, twist = self.codes.h, self.codes.twist
 
         def step(cells: Array, chips: slice) -> None:
-            spread = np.ascontiguousarray(h.apply(cells, axis=2))
-            link_cells.from_cells(as_reals(spread), as_reals(signal[:, chips]))
+            h.apply_in_place(cells, axis=2)
+            link_cells.from_cells(as_reals(cells), as_reals(signal[:, chips]))
             if twist is not None:
                 signal[:, chips] *= twist.astype(frame.dtype)[:, None]
 
@@ -103,7 +95,7 @@ class CellChannel:
             link_cells.to_cells(as_reals(signal[:, chips]), as_reals(cells))
             if twist is not None:
                 cells *= twist.conj().astype(frame.dtype)[:, None]
-            cells[...] = h.apply(cells, axis=2)
+            h.apply_in_place(cells, axis=2)
 
         self._in_pieces(frame, work, h, step)
         return work

@@ -44,7 +44,7 @@ class Channel(Protocol):
         """out += (C^H work) * weights."""
 
     def to_signal(self, frame: Frame, work: Array) -> Array:
-        """U work."""
+        """U work. It overwrites the work array."""
 
     def from_signal(self, frame: Frame, signal: Array) -> Array:
         """U^H signal."""

@@ -15,6 +15,8 @@ from qcss.link.model import UNKNOWN, Estimates, Model
 
 METHODS = ("amp", "mmse", "matched")
 _NOISE_ROUNDS, _NOISE_SETTLED = 30, 0.01
+# Wrong symbols can nearly cancel in the signal, so a slightly smaller misfit proves nothing.
+_CLEARLY_LESS = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +100,8 @@ def _estimates(model: Model, method: str, noise: float | None) -> Estimates:
     if method == "mmse":
         return found
     rounds = passed.estimates.rounds + found.rounds
-    if passed.estimates.converged and _misfit(model, passed.estimates) <= _misfit(model, found):
+    limit = _CLEARLY_LESS * _misfit(model, found)
+    if passed.estimates.converged and _misfit(model, passed.estimates) <= limit:
         return passed.estimates._replace(rounds=rounds)
     return found._replace(rounds=rounds, converged=False)
 

@@ -11,7 +11,8 @@ from qcss.link.channel import Array, blend, inner
 from qcss.link.model import FEWEST_TO_MEASURE, Estimates, Model
 
 MOST_ROUNDS = 500
-_TOLERANCE = 1e-3  # of a solution, relative to its noise
+_TOLERANCE = 1e-4  # of a solution, relative to its noise
+_PROBED_SYMBOLS = 1024
 _PROBE_TOLERANCE = 1e-2  # relative to the probe
 _LEAST_LOADING = 1e-6  # of the weakest user's energy. Without noise the system may be singular
 _LEAST_EFFICIENCY = 1e-12
@@ -80,7 +81,10 @@ class _Equations:
         """
         model = self.model
         samples = np.vstack(
-            [probe.conj() * self.solve(probe, _PROBE_TOLERANCE).values for probe in model.probes()]
+            [
+                probe.conj() * self.solve(probe, _PROBE_TOLERANCE).values
+                for probe in model.probes(_PROBED_SYMBOLS)
+            ]
         )
         diagonal = np.maximum(samples.real.mean(axis=0, dtype=np.float64), 1)
         shared, totals = self._shared_efficiency(diagonal), model.energies + self.noise

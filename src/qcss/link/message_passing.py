@@ -42,12 +42,13 @@ def _moments(model: Model, misses: Array, power: float) -> tuple[float, float]:
 
 def pass_messages(model: Model, noise: float) -> Outcome:
     """`noise` is the least that the disturbance can be; 0 if it is not known."""
-    residual, means, damped = model.channel.zeros(model.frame), model.zeros(), model.zeros()
+    estimates, means, damped = model.zeros(), model.zeros(), model.zeros()
+    residual = model.channel.zeros(model.frame)
     residual += model.y
     share, last_power, last_change = _FIRST_SHARE, math.inf, math.inf
     for rounds in range(1, MOST_ROUNDS + 1):
         power = max(model.power(residual), noise, model.least_power)
-        estimates = damped.copy()
+        estimates[...] = damped
         model.correlate(residual, estimates, model.reciprocals)
         uncertainty, change = model.update_means(estimates, power, means)
         # Smaller steps make smaller changes, which must not pass for having settled.

@@ -16,7 +16,8 @@ from qcss.link.constellations import Constellation
 
 UNKNOWN = 1e30  # the variance of a symbol about which the signal says nothing
 FEWEST_TO_MEASURE = 16  # probed symbols of one user, for a figure of its own
-_PROBED_SYMBOLS, _MOST_PROBES = 256, 8
+_PROBED_SYMBOLS = 256  # for the interference
+_MOST_PROBES = 16
 _SYMBOLS_AT_ONCE = 1 << 16
 _QUARTER_TURNS = np.array([1, 1j, -1, -1j])
 
@@ -119,10 +120,10 @@ class Model:
         variances, changes = zip(*(sums for part in parts for sums in part))
         return sum(variances) / self.samples, sum(changes) / self.samples
 
-    def probes(self) -> Iterator[Array]:
-        """Random symbols, always the same, with which to measure what a receiver does."""
+    def probes(self, symbols: int) -> Iterator[Array]:
+        """About so many random symbols, always the same, to measure what a receiver does."""
         random, size = np.random.default_rng(0), math.prod(self.shape)
-        for _ in range(min(ceil_div(_PROBED_SYMBOLS, size), _MOST_PROBES)):
+        for _ in range(min(ceil_div(symbols, size), _MOST_PROBES)):
             turns = random.integers(0, 4, self.shape, np.uint8)
             yield _QUARTER_TURNS.astype(self.frame.dtype).take(turns)
 
@@ -130,7 +131,7 @@ class Model:
     def interference(self) -> Array:
         """What each user's matched filter gets from the others, as a power in each sample."""
         sums, count = np.zeros(self.shape[1]), 0
-        for probe in self.probes():
+        for probe in self.probes(_PROBED_SYMBOLS):
             leaks = -probe
             self.correlate(self.signal_of(probe), leaks, self.reciprocals)
             squares = np.einsum("ij,ij->j", as_reals(leaks), as_reals(leaks))

@@ -70,7 +70,7 @@ def _gaussian(random: np.random.Generator, shape: tuple[int, ...]) -> Array:
 def _gains(random: np.random.Generator, setup: _Setup) -> Array:
     count, flock, _ = setup.codes.shape
     if setup.fading is None:
-        return np.exp(2j * np.pi * random.random(count))
+        return np.asarray(np.exp(2j * np.pi * random.random(count)))
     return _gaussian(random, (count,) if setup.fading == "flat" else (count, flock))
 
 

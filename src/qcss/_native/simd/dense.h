@@ -55,7 +55,7 @@ typedef struct {
     /* `work` holds four scratch rows. */
     void (*tile)(const qcss_plan *, const qcss_tile *, void *work);
     /* Up to `lanes` plain transforms of complex numbers, `apart` from each other with points
-     * `step` apart. The inverse is not scaled. */
+     * `step` apart. The inverse is not scaled. `out` may be `in`. */
     void (*dft)(const qcss_plan *, const void *in, void *out, int64_t count, int64_t apart,
                 int64_t step, int inverse, void *work);
     /* The largest square in the spectrum of the first sequence of each of a group's codes. */

@@ -13,17 +13,14 @@
 
 enum { QCSS_TILE = 4, QCSS_WINDOW = QCSS_TILE + 1 }; /* in vectors */
 
-/* Users may come in any order. Loops are quickest if neighbours have the same offset. */
 typedef struct {
-    int64_t lag;    /* the delay is lag * n + offset */
-    int32_t offset;
-    int32_t row;    /* of `columns` */
-    int32_t lead;   /* of `leads` */
-    int32_t number; /* its place among the symbols and the weights */
+    int64_t lag, offset; /* the delay is lag * n + offset */
+    int64_t row, lead;   /* its rows of `columns` and of `leads` */
 } qcss_user;
 
 typedef struct {
     int64_t count, flock, n, symbols, blocks;
+    int64_t width; /* of the stored tiles: that of the loops, or one vector if that holds all */
     const qcss_user *users;
     const int32_t *columns; /* A: rows x n */
     const void *leads;      /* the chips of G: rows x n */

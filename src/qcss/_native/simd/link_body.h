@@ -20,7 +20,7 @@ QCSS_INLINE REAL *NAME(window)(const qcss_patch *patch, int64_t k) {
 }
 
 TARGET QCSS_INLINE void NAME(weigh)(const qcss_link *link, const qcss_patch *patch, int64_t k) {
-    const REAL *weight = (const REAL *)link->weights + 2 * (int64_t)link->users[k].number;
+    const REAL *weight = (const REAL *)link->weights + 2 * k;
     REAL *window = NAME(window)(patch, k);
     const VEC re = SPLAT(weight[0]), im = SPLAT(weight[1]);
     for (int v = 0; v < QCSS_WINDOW; v++) {
@@ -46,7 +46,7 @@ TARGET static void NAME(load_windows)(const qcss_link *link, const qcss_patch *p
     memset(patch->windows, 0, (patch->last_user - patch->first_user) * QCSS_WINDOW * sizeof(VEC));
     for (int64_t k = patch->first_user; k < patch->last_user; k++) {
         const NAME(slots) s = NAME(slots_of)(link, patch->tile, k);
-        const REAL *from = (const REAL *)symbols + 2 * (int64_t)link->users[k].number;
+        const REAL *from = (const REAL *)symbols + 2 * k;
         REAL *window = NAME(window)(patch, k);
         for (int64_t l = s.low; l < s.high; l++) {
             memcpy(window + 2 * l, from + 2 * (s.before + l) * count, 2 * sizeof(REAL));
@@ -64,7 +64,7 @@ TARGET static void NAME(flush_windows)(const qcss_link *link, const qcss_patch *
     for (int64_t k = patch->first_user; k < patch->last_user; k++) {
         const NAME(slots) s = NAME(slots_of)(link, patch->tile, k);
         const REAL *window = NAME(window)(patch, k);
-        REAL *column = (REAL *)symbols + 2 * (int64_t)link->users[k].number;
+        REAL *column = (REAL *)symbols + 2 * k;
         NAME(weigh)(link, patch, k);
         for (int64_t l = s.low; l < s.high; l++) {
             REAL *to = column + 2 * (s.before + l) * count;
@@ -81,7 +81,7 @@ typedef struct {
     REAL *slots, *column;
     const int32_t *rows;
     const REAL *leads;
-    int64_t chips, column_size;
+    int64_t chips, cell_size, column_size;
 } NAME(segment);
 
 TARGET QCSS_INLINE void NAME(scatter_segment)(NAME(segment) s, const int vectors) {
@@ -92,7 +92,7 @@ TARGET QCSS_INLINE void NAME(scatter_segment)(NAME(segment) s, const int vectors
     }
     for (int64_t t = 0; t < s.chips; t++, s.column += s.column_size) {
         const VEC re = SPLAT(s.leads[2 * t]), im = SPLAT(s.leads[2 * t + 1]);
-        REAL *cell = s.column + (int64_t)s.rows[t] * 2 * WIDTH;
+        REAL *cell = s.column + s.rows[t] * s.cell_size;
         for (int v = 0; v < vectors; v++) {
             STORE(cell + v * LANES, MUL_ADD(im, ix[v], MUL_ADD(re, x[v], LOAD(cell + v * LANES))));
         }
@@ -104,7 +104,7 @@ TARGET QCSS_INLINE void NAME(gather_segment)(NAME(segment) s, const int vectors)
     for (int v = 0; v < vectors; v++) by_re[v] = by_im[v] = SPLAT(0);
     for (int64_t t = 0; t < s.chips; t++, s.column += s.column_size) {
         const VEC re = SPLAT(s.leads[2 * t]), im = SPLAT(s.leads[2 * t + 1]);
-        const REAL *cell = s.column + (int64_t)s.rows[t] * 2 * WIDTH;
+        const REAL *cell = s.column + s.rows[t] * s.cell_size;
         for (int v = 0; v < vectors; v++) {
             const VEC y = LOAD(cell + v * LANES);
             by_re[v] = MUL_ADD(re, y, by_re[v]);
@@ -121,7 +121,8 @@ TARGET QCSS_INLINE void NAME(segments)(const qcss_link *link, const qcss_patch *
                                        const int is_adjoint, const int vectors) {
     const int64_t n = link->n, first = patch->first_column, last = patch->last_column;
     NAME(segment) s;
-    s.column_size = link->flock * 2 * WIDTH;
+    s.cell_size = 2 * link->width;
+    s.column_size = link->flock * s.cell_size;
     cells += patch->tile * n * s.column_size;
     for (int64_t k = patch->first_user; k < patch->last_user; k++) {
         const qcss_user user = link->users[k];

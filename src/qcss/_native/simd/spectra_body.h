@@ -69,9 +69,9 @@ TARGET static void NAME(envelope)(const qcss_plan *plan, const qcss_codes *codes
     for (int64_t lane = 0; lane < group->count; lane++) peaks[lane] = tops[lane];
 }
 
-TARGET QCSS_INLINE void NAME(dft_lanes)(const qcss_plan *plan, const REAL *__restrict in,
-                                        REAL *__restrict out, int count, int64_t apart,
-                                        int64_t step, int inverse, REAL *__restrict x) {
+TARGET QCSS_INLINE void NAME(dft_lanes)(const qcss_plan *plan, const REAL *in, REAL *out,
+                                        int count, int64_t apart, int64_t step, int inverse,
+                                        REAL *__restrict x) {
     for (int64_t t = 0; t < plan->size; t++, in += 2 * step) {
         REAL *point = x + (int64_t)plan->slot[t] * POINT;
         for (int lane = 0; lane < count; lane++) {

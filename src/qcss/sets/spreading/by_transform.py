@@ -79,6 +79,14 @@ class Matrix:
             x = np.concatenate([x, np.zeros(missing, x.dtype)], axis)
         return self._by_factors(x, axis) if self.factors else self._by_fft(x, axis)
 
+    def apply_in_place(self, x: Array, axis: int) -> None:
+        """For an array in C order. Fresh memory can cost more than the transform."""
+        if self.factors or smooth_size(self.size) != self.size:
+            x[...] = self.apply(x, axis)
+        else:
+            lines = _as_reals(x.reshape(-1, self.size, math.prod(x.shape[axis + 1 :])))
+            kernels.dft(lines, not self.is_conjugate, lines)
+
 
 @dataclass(frozen=True)
 class TransformSpreader:
