@@ -56,7 +56,8 @@ def test_sets(release, name, here):
     assert old == new == copy.deepcopy(old)
     assert pickle.loads(pickle.dumps(old[1:])) == new[1:]
     assert qcss.verify(old).delta_max == pytest.approx(qcss.verify(new).delta_max)
-    assert qcss.papr(old) == pytest.approx(qcss.papr(new))
+    of = "columns" if old.shape[1] > 1 else "sequences"
+    assert qcss.papr(old, of) == pytest.approx(qcss.papr(new, of))
     symbols = np.arange(len(old))
     assert np.allclose(old.spread(symbols), np.tensordot(symbols, new.chips(), 1))
     assert np.allclose(qcss.correlation(old[0], old[1]), reference.correlation(new[0], new[1]))

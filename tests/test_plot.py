@@ -143,3 +143,22 @@ def test_the_command_draws_the_data(cli, here, monkeypatch, command, expected):
     assert (here / "p.png").read_bytes().startswith(b"\x89PNG")
     ax = figures[0].axes[0]
     assert np.allclose(ax.images[0].get_array() if ax.images else ax.lines[0].get_ydata(), expected)
+
+
+@pytest.mark.parametrize("kind", [{}, {"periodic": True}, {"odd": True}])
+def test_a_zone_limits_the_shifts_and_the_bound(ax, kind):
+    codes = qcss.florentine_qcss(10)
+    qcss.plot.correlation(codes, 7, 20, ax=ax, zone=3, **kind)
+    whole = abs(qcss.correlation(codes[7], codes[20], **kind))
+    assert list(ax.lines[1].get_xdata()) == [-2, -1, 0, 1, 2]
+    assert np.allclose(ax.lines[1].get_ydata(), whole[[8, 9, 0, 1, 2]] if kind else whole[7:12])
+    assert ax.lines[2].get_ydata()[0] == qcss.verify(codes, zone=3, **kind).bound_in_zone
+
+
+def test_pair_peaks_and_ambiguity_in_a_zone():
+    codes = qcss.zccs(2, 16, 4)
+    peaks = [qcss.plot.pair_peaks(codes, ax=Figure().subplots(), zone=z) for z in (4, 5)]
+    assert [ax.images[0].get_array().max() > 1e-6 for ax in peaks] == [False, True]
+    ax = qcss.plot.ambiguity(codes, doppler=2, periodic=True, ax=Figure().subplots(), zone=4)
+    assert ax.images[0].get_array().shape == (3, 7)
+    assert abs(ax.lines[0].get_xdata()[0]) < 4

@@ -12,7 +12,9 @@ from qcss._version import __version__ as __version__
 
 _MODULES = {
     "_assumptions": "AssumptionWarning DoubtWarning",
-    "_bounds": "ambiguity_bound levenshtein_bound liu_bound optimality_factor welch_bound",
+    "_bounds": (
+        "ambiguity_bound levenshtein_bound liu_bound optimality_factor welch_bound zone_bound"
+    ),
     "_info": "build_info get_include",
     "_validate": "TooLargeError",
     "analysis.correlation": "ambiguity correlation correlation_counts lags",
@@ -29,12 +31,12 @@ _MODULES = {
     "rectangles.construct": "florentine_rectangle florentine_rows",
     "rectangles.rectangle": "Rectangle",
     "rectangles.search": "SearchResult search_rectangle",
+    "sets.complementary": "complementary_set golay_ccc zccs",
     "sets.design": "Design NoDesignError design",
     "sets.families": (
         "doppler_qcss florentine_qcss hadamard_qcss hopping_qcss prime_power_qcss simplex_qcss "
         "truncated_qcss zhou_qcss"
     ),
-    "sets.golay": "golay_ccc",
     "sets.hopping": "hopping_rows",
     "sets.peak_power": "AlphabetWarning",
     "sets.sequence_set": "Code SequenceSet",

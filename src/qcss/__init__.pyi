@@ -8,6 +8,7 @@ from qcss._bounds import (
     liu_bound,
     optimality_factor,
     welch_bound,
+    zone_bound,
 )
 from qcss._info import build_info, get_include
 from qcss._validate import TooLargeError
@@ -26,6 +27,7 @@ from qcss.rectangles.checks import Clash, find_clash, is_florentine, is_latin, i
 from qcss.rectangles.construct import florentine_rectangle, florentine_rows
 from qcss.rectangles.rectangle import Rectangle
 from qcss.rectangles.search import SearchResult, search_rectangle
+from qcss.sets.complementary import complementary_set, golay_ccc, zccs
 from qcss.sets.design import Design, NoDesignError, design
 from qcss.sets.families import (
     doppler_qcss,
@@ -37,7 +39,6 @@ from qcss.sets.families import (
     truncated_qcss,
     zhou_qcss,
 )
-from qcss.sets.golay import golay_ccc
 from qcss.sets.hopping import hopping_rows
 from qcss.sets.peak_power import AlphabetWarning
 from qcss.sets.sequence_set import Code, SequenceSet
@@ -62,6 +63,7 @@ __all__ = [
     "ambiguity",
     "ambiguity_bound",
     "build_info",
+    "complementary_set",
     "correlation",
     "correlation_counts",
     "design",
@@ -95,5 +97,7 @@ __all__ = [
     "truncated_qcss",
     "verify",
     "welch_bound",
+    "zccs",
     "zhou_qcss",
+    "zone_bound",
 ]

@@ -247,6 +247,35 @@ def tapered_ambiguity_bound(
     return M * N * math.sqrt(excess / (copies - 1)) if excess else 0.0
 
 
+def zone_bound(M: int, N: int, zone: int) -> int:
+    """Compute the most codes with chips of modulus 1 that have no correlation for |tau| < zone.
+
+    Parameters
+    ----------
+    M, N : int
+        The number of sequences in a code, and of chips in a sequence.
+    zone : int
+        The width of the zone. One above N is taken as N.
+
+    Returns
+    -------
+    int
+        floor(M N / zone), the bound of Pai, Tung, Huang and Chen (arXiv 2412.01438).
+
+    Raises
+    ------
+    ValueError
+        If an argument is below 1.
+
+    Examples
+    --------
+    >>> qcss.zone_bound(4, 64, 8)
+    32
+    """
+    _, M, N = _shape(1, M, N)
+    return M * N // min(N, check.integer("zone", zone, 1))
+
+
 def optimality_factor(K: int, M: int, N: int, delta: float) -> float | None:
     """Compute rho: how many times above the lower bound a peak is. A set with 1 is optimal.
 

@@ -1,4 +1,4 @@
-"""Primes."""
+"""Primes and divisors."""
 
 from __future__ import annotations
 
@@ -28,3 +28,14 @@ def prime_factors(n: int) -> list[int]:
 
 def is_prime_power(n: int) -> bool:
     return len(prime_factors(n)) == 1
+
+
+def divisors(n: int) -> list[int]:
+    """In rising order."""
+    found = [1]
+    while n > 1:
+        prime, below = least_prime_factor(n), len(found)
+        while n % prime == 0:
+            n //= prime
+            found += [prime * each for each in found[-below:]]
+    return sorted(found)

@@ -160,7 +160,7 @@ def test_tables(cli):
         ("plot phases 4 --code 99 -o p.png", "--code must be at most 15, not 99"),
         ("plot correlation 4 --pair 0 16 -o p.png", "--pair must be at most 15, not 16"),
         ("plot ambiguity 4 --odd -o p.png", "--odd does not apply to a picture of ambiguity"),
-        ("generate 12 --family golay", "n must be a power of two, not 12"),
+        ("generate 12 --family golay", "nearest lengths that work: 10 and 16"),
         ("plot rho x -o p.png", "rho takes the largest length"),
         ("plot rho -o p.xyz", "extension must be one of"),
     ],

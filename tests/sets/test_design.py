@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import qcss
 
@@ -72,12 +74,58 @@ def test_every_family_takes_part():
 
 def test_when_nothing_fits():
     with pytest.raises(qcss.NoDesignError, match="max_subcarriers binds") as caught:
-        qcss.design(300, max_subcarriers=16, max_alphabet=2)
+        qcss.design(600, max_subcarriers=16, max_alphabet=2)
     assert caught.value.binding == ("max_subcarriers",)
-    assert [d.shape for d in caught.value.nearest] == [(272, 16, 16), (360, 20, 20)]
+    assert [d.shape for d in caught.value.nearest] == [(512, 16, 2), (720, 20, 2)]
     with pytest.raises(qcss.NoDesignError, match="no single limit"):
         qcss.design(1000, 4, 3, 2)
     with pytest.raises(qcss.NoDesignError, match="stops at 16384"):
         qcss.design(10**10)
     with pytest.raises(ValueError, match="users must be at least 1, not 0"):
         qcss.design(0)
+
+
+def can_be_met(*limits, **options):
+    try:
+        return bool(qcss.design(*limits, count=1, **options))
+    except qcss.NoDesignError:
+        return False
+
+
+@given(
+    st.integers(1, 600),
+    st.tuples(st.integers(1, 24), st.integers(1, 24), st.integers(2, 40)),
+    st.tuples(*[st.sampled_from([0, 0, 1, 5, 40])] * 3),
+    st.sampled_from([{}, {}, {"synchronous": True}, {"zone": 3}, {"coincidences": 2}]),
+)
+def test_looser_limits_never_lose_a_design(users, limits, slack, options):
+    if can_be_met(users, *limits, **options):
+        assert can_be_met(users, *np.add(limits, slack), **options)
+        assert can_be_met(max(1, users - slack[0]), *limits, **options)
+
+
+def test_designs_that_only_tighter_limits_found():
+    assert qcss.design(280, 16)[0].shape == (280, 16, 10)
+    assert qcss.design(280, 16, 8)[0].shape[0] >= 280
+    assert qcss.design(8, 2)[0].call == "hopping_qcss(2)"
+
+
+@pytest.mark.parametrize(
+    ("users", "zone", "limits"),
+    [(32, 8, (8, 64, 2)), (9, 3, (3, 9, None)), (20, 7, (12, 100, 4)), (6, 1, (1, None, None))],
+)
+def test_designs_for_a_zone_build_what_they_say(users, zone, limits):
+    designs = qcss.design(users, *limits, zone=zone)
+    assert (designs[0].delta_max, designs[0].zone) == (0, zone)
+    for d in designs:
+        s = eval(d.call, {name: getattr(qcss, name) for name in qcss.__all__})
+        report = qcss.verify(s, zone=d.zone)
+        assert (report.shape, report.q, report.delta_max) == (d.shape, d.q, d.delta_max)
+        assert s == d.build() and len(s) >= users
+
+
+def test_of_equally_good_perfect_sets_only_the_shortest_is_offered():
+    perfect = [d for d in qcss.design(4, 8, count=100) if d.family == "complementary"]
+    assert [d.shape for d in perfect] == [(m, m, 1) for m in range(4, 9)]
+    assert (perfect[0].call, perfect[0].zone) == ("complementary_set(4, 1)", None)
+    assert qcss.verify(perfect[0].build(low_papr=True)).is_ccc

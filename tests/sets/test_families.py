@@ -8,6 +8,7 @@ from helpers import brute_force_delta, disguised, from_phases, random_chips
 import qcss
 from qcss import reference
 from qcss._numbers import is_prime_power, least_prime_factor
+from qcss.sets.form import Form
 
 
 def cases():
@@ -160,10 +161,16 @@ def test_papr_meets_the_definition():
         random_chips((3, 7, 2)),
         lazy[:2],
         from_phases(lazy[:2].phases(), 2),
-        np.ones((1, 1, 3)),
+        np.ones((1, 2, 3)),
     ):
         chips = np.asarray(s)
         power = np.abs(np.fft.fft(chips, 1 << 15, axis=1)) ** 2
         assert qcss.papr(s) == pytest.approx(
             (power.max(axis=1) / power.mean(axis=1)).max(), rel=1e-5
         )
+
+
+@pytest.mark.parametrize("cycle", [3, 6])
+def test_a_form_checks_its_cycle(cycle):
+    with pytest.raises(ValueError, match="cycle must be N = 4 or N"):
+        Form("wrong", np.zeros((1, 4), np.uint8), 4, cycle, 12)

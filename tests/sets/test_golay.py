@@ -30,6 +30,6 @@ def test_a_huge_one_is_lazy():
 @pytest.mark.parametrize(
     ("flock", "n", "name"), [(3, 8, "flock"), (1, 8, "flock"), (2, 12, "n"), (8, 4, "n")]
 )
-def test_other_sizes_are_refused(lib, flock, n, name):
+def test_the_reference_has_only_powers_of_two(flock, n, name):
     with pytest.raises(ValueError, match=f"{name} must"):
-        lib.golay_ccc(flock, n)
+        reference.golay_ccc(flock, n)

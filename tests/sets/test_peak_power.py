@@ -49,3 +49,26 @@ def test_the_worst_column_counts_in_whichever_piece_it_is():
     chips[:, 0] = 2, *[1] * ((1 << 17) - 1)
     chips[2, :, 9] = 1
     assert qcss.papr(chips) == pytest.approx(4)
+
+
+@pytest.mark.parametrize("shape", [(1, 1, 13), (3, 2, 20)])
+def test_the_ratio_of_sequences(shape):
+    chips = np.exp(2j * np.pi * np.random.default_rng(0).random(shape))
+    expected = (abs(np.fft.fft(chips, 1 << 14)) ** 2).max() / shape[2]
+    assert qcss.papr(chips, of="sequences") == pytest.approx(expected, rel=1e-4)
+
+
+def test_golay_sequences_have_a_ratio_of_at_most_two():
+    assert 1.9 < qcss.papr(qcss.golay_ccc(2, 130, 4), of="sequences") < 2.0001
+
+
+def test_columns_of_one_chip_are_pointed_out():
+    with pytest.warns(qcss.AssumptionWarning, match='of="sequences"'):
+        assert qcss.papr([1, 1, -1]) == pytest.approx(1)
+
+
+def test_sequences_that_are_refused():
+    with pytest.raises(ValueError, match="of must be"):
+        qcss.papr([1, 1], of="rows")
+    with pytest.raises(qcss.TooLargeError, match="take a part"):
+        qcss.papr(qcss.florentine_qcss(1008), of="sequences")

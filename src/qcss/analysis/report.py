@@ -41,6 +41,11 @@ class Report:
         The Doppler bin of the witness, if `doppler` was given.
     bound, rho : float or None
         The lower bound on delta_max for this shape, and delta_max over it, where they apply.
+    zone_bound : int or None
+        The most codes that a set of this M and N can have with this `zero_zone`, or else with this
+        `zone` if it is perfect. None with Doppler, and for chips that differ in modulus.
+    bound_in_zone : float or None
+        With `zone`: Welch's lower bound on delta_max at those shifts.
     is_perfect, is_ccc : bool
         Whether all the correlations examined are zero; and whether, with K = M and all aperiodic
         shifts, the set is a complete complementary code.
@@ -95,6 +100,8 @@ class Report:
     witness_doppler: int | None = None
     main_peak: float | None = field(default=None, compare=False)
     delta_db: float | None = field(default=None, compare=False)
+    zone_bound: int | None = field(default=None, compare=False)
+    bound_in_zone: float | None = field(default=None, compare=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -150,6 +157,22 @@ class Report:
             for name, value in values.items()
         }
 
+    def _bound_lines(self) -> list[tuple[str, str]]:
+        lines = []
+        if self.bound is not None or self.bound_in_zone is None:
+            lines.append(("bound", "none applies" if self.bound is None else f"{self.bound:.6g}"))
+            lines.append(("rho", "none" if self.rho is None else f"{self.rho:.4f}"))
+        elif not self.is_perfect:
+            lines.append(("bound", f"{self.bound_in_zone:.6g} in the zone (Welch)"))
+        if self.zero_zone is not None:
+            lines.append(("zero zone", str(self.zero_zone)))
+        if self.zone_bound is not None:
+            count, zone = self.shape[0], min(self.zero_zone or self.zone or 1, self.shape[2])
+            verdict = ": optimal" if count == self.zone_bound else ""
+            most = f"at most {self.zone_bound} with a zero zone of {zone}"
+            lines.append(("codes", f"{count} of {most}{verdict}"))
+        return lines
+
     def _lines(self) -> list[tuple[str, str]]:
         at_least = "" if self.complete else "at least "
         accuracy = "exact" if self.exact else f"to within {self.tolerance:.1e}"
@@ -177,10 +200,7 @@ class Report:
         if self.is_perfect:
             perfect = "a complete complementary code" if self.is_ccc else "at these shifts"
             lines.append(("perfect", f"yes, {perfect}"))
-        lines.append(("bound", "none applies" if self.bound is None else f"{self.bound:.6g}"))
-        lines.append(("rho", "none" if self.rho is None else f"{self.rho:.4f}"))
-        if self.zero_zone is not None:
-            lines.append(("zero zone", str(self.zero_zone)))
+        lines += self._bound_lines()
         if self.snapped is not None:
             roots = "roots of unity" + (f" times {self.scale:.6g}" if self.scale else "")
             lines.append(("chips", f"taken as {roots}, at most {self.snapped:.1e} away"))

@@ -23,6 +23,7 @@ _JSON_KEYS = (
     "rho",
     "delta_auto",
     "orthogonal",
+    "zone",
 )
 
 
@@ -39,6 +40,8 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument("--synchronous", action="store_true", help=text)
     text = "only sets that keep their peak for Doppler bins |f| < Z"
     parser.add_argument("--doppler", type=int, metavar="Z", help=text)
+    text = "delays stay below Z chips: also offer sets with no correlation there"
+    parser.add_argument("--zone", type=int, metavar="Z", help=text)
     parser.add_argument("--count", type=int, default=10, help="how many to list; default: 10")
     arguments.add_json(parser)
 
@@ -52,11 +55,12 @@ def _command_line(chosen: Design) -> str:
 
 def _figures(each: Design) -> list[object]:
     peaks = [int(each.delta_max), int(each.delta_auto)]
-    return [*each.shape, each.q, *peaks, "yes" if each.orthogonal else "no", f"{each.rho or 0:.4f}"]
+    rho = "none" if each.rho is None else f"{each.rho:.4f}"
+    return [*each.shape, each.q, *peaks, "yes" if each.orthogonal else "no", rho]
 
 
 def run(options: Options) -> int:
-    names = (*_LIMITS, "count", "coincidences", "synchronous", "doppler")
+    names = (*_LIMITS, "count", "coincidences", "synchronous", "doppler", "zone")
     needs = {name: getattr(options, name) for name in names}
     try:
         designs = design(arguments.given_once(options, "users"), **needs)

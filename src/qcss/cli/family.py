@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable
 from typing import Any
 
 from qcss.cli import arguments
 from qcss.cli.arguments import Options, Parser
 from qcss.io import files
 from qcss.rectangles.construct import METHODS
-from qcss.sets import design
-from qcss.sets.golay import golay_ccc
+from qcss.sets.family_table import FAMILIES
 from qcss.sets.sequence_set import SequenceSet
 
-_NAMES = ("method", "q", "flock", "short", "small_alphabet", "coincidences", "doppler", "low_papr")
-
-
-def _golay(n: int, flock: int = 2) -> SequenceSet:
-    return golay_ccc(flock, n)
-
-
-FAMILIES: dict[str, Callable[..., SequenceSet]] = {**design.FAMILIES, "golay": _golay}
+_NAMES = (
+    "method",
+    "q",
+    "flock",
+    "short",
+    "small_alphabet",
+    "coincidences",
+    "doppler",
+    "zone",
+    "low_papr",
+)
 
 
 def add_name(parser: Parser, choices: Any = FAMILIES) -> None:
@@ -49,6 +49,8 @@ def add_variants(parser: Parser) -> None:
         parser.add_argument(arguments.flag(name), action="store_true", default=None, help=text)
     text = "prime_power with --short: u^(L + 1) codes with delta_max at most L u"
     parser.add_argument("--coincidences", type=int, metavar="L", help=text)
+    text = "zccs: no correlation for |tau| < Z. A picture shows only those shifts"
+    parser.add_argument("--zone", type=int, metavar="Z", help=text)
 
 
 def name_of(options: Options) -> str:
@@ -67,7 +69,7 @@ def row_method(options: Options) -> str | None:
 def options_of(options: Options, ignored: tuple[str, ...] = ()) -> dict[str, Any]:
     """The keywords for the family's function. A flag that it does not take is an error."""
     name = name_of(options)
-    accepted = inspect.signature(FAMILIES[name]).parameters
+    accepted = FAMILIES[name].options
     names = [key for key in _NAMES if key not in ignored]
     given = {key: getattr(options, key) for key in names if getattr(options, key) is not None}
     for key in given:
@@ -79,5 +81,7 @@ def options_of(options: Options, ignored: tuple[str, ...] = ()) -> dict[str, Any
 def built_or_loaded(source: str, options: Options, ignored: tuple[str, ...] = ()) -> SequenceSet:
     """The family's set if the source is a length, and else the set in that file."""
     if source.isdecimal():
-        return FAMILIES[name_of(options)](int(source), **options_of(options, ignored))
+        return FAMILIES[name_of(options)].build(int(source), **options_of(options, ignored))
+    if options.zone is not None and "zone" not in ignored:
+        raise ValueError("--zone does not apply to a file")
     return files.load(source, **arguments.reading_options(options))

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
-import inspect
 import math
 import time
 
 from qcss.analysis.verify import verify
 from qcss.cli import arguments, family, messages
 from qcss.cli.arguments import Options, Parser
-from qcss.cli.family import FAMILIES
 from qcss.io import files
+from qcss.sets.family_table import FAMILIES, Promise
 from qcss.sets.sequence_set import SequenceSet
 
 EXAMPLE = "qcss generate 20 --method best -o codes.npz"
@@ -24,9 +23,9 @@ def add_arguments(parser: Parser) -> None:
     )
     parser.add_argument("--rectangle", metavar="FILE", help="your own rectangle, in place of N")
     family.add_arguments(parser)
-    parser.add_argument("--q", type=int, help="hadamard, hopping: 2 for BPSK or 4 for QPSK")
+    parser.add_argument("--q", type=int, help="the alphabet, where a family has a choice")
     parser.add_argument(
-        "--flock", type=int, metavar="M", help="truncated, hopping, golay: the subcarriers"
+        "--flock", type=int, metavar="M", help="the subcarriers, where a family has a choice"
     )
     parser.add_argument("--doppler", type=int, metavar="Z", help="doppler: the zone |f| < Z")
     parser.add_argument("--raw", action="store_true", help="verify from the array of all phases")
@@ -41,18 +40,15 @@ def _build(options: Options) -> SequenceSet:
     if (options.n is None) == (options.rectangle is None):
         raise ValueError("give either N or --rectangle FILE")
     if options.rectangle is None:
-        return FAMILIES[name](options.n, **given)
-    if "method" not in inspect.signature(FAMILIES[name]).parameters:
+        return FAMILIES[name].build(options.n, **given)
+    if "method" not in FAMILIES[name].options:
         raise ValueError(f"--rectangle does not apply to --family {name}")
-    return FAMILIES[name](files.load_rectangle(options.rectangle), **given)
+    return FAMILIES[name].build(files.load_rectangle(options.rectangle), **given)
 
 
-def _zone_to_check(options: Options, codes: SequenceSet) -> int | None:
+def _bins_to_check(promise: Promise, n: int) -> int | None:
     """A Doppler set's zone, or as much of it as takes a few seconds. The report says which."""
-    if options.family != "doppler":
-        return None
-    n = codes.shape[2]
-    return int(min(options.doppler or n, max(2, _MOST_BINS_TIMES_LENGTH // n)))
+    return promise.doppler and min(promise.doppler, max(2, _MOST_BINS_TIMES_LENGTH // n))
 
 
 def run(options: Options) -> int:
@@ -69,11 +65,13 @@ def run(options: Options) -> int:
         assert codes.q is not None, "every family has phases"
         checked = SequenceSet.from_phases(codes.phases(), codes.q)
         source = f"{math.prod(codes.shape):,} raw phases of {source}"
+    promise = FAMILIES[family.name_of(options)].promise(codes.shape, family.options_of(options))
     report = verify(
         checked,
+        zone=promise.zone,
         workers=options.workers,
         progress=options.progress,
-        doppler=_zone_to_check(options, codes),
+        doppler=_bins_to_check(promise, codes.shape[2]),
     )
     report = dataclasses.replace(report, source=source, seconds=time.perf_counter() - began)
     if saving:
@@ -81,4 +79,4 @@ def run(options: Options) -> int:
         messages.tell_written(options.output, str(saving))
     shown = messages.as_json(report.to_dict()) if options.json else messages.printable(report)
     messages.print_beside(options.output, shown)
-    return 0 if report.within(codes.shape[1] * (options.coincidences or 1)) else 1
+    return 0 if report.within(promise.delta_max) else 1

@@ -11,6 +11,7 @@ from qcss.cli.arguments import Options, Parser
 from qcss.cli.pictures import Picture
 from qcss.io import files
 from qcss.rectangles.construct import florentine_rectangle
+from qcss.sets.family_table import FAMILIES
 from qcss.sets.row_counts import METHODS
 from qcss.sets.sequence_set import SequenceSet
 
@@ -31,9 +32,11 @@ def _length(options: Options) -> int | None:
 
 
 def _codes(options: Options) -> SequenceSet:
-    # With any other family, --doppler is only the zone of the picture.
-    is_only_zone = options.kind == "ambiguity" and family.name_of(options) != "doppler"
-    return family.built_or_loaded(_source(options), options, ("doppler",) if is_only_zone else ())
+    # Unless the family takes them, --doppler and --zone only limit the picture.
+    of_picture = ("doppler", "zone") if options.kind == "ambiguity" else ("zone",)
+    of_family = FAMILIES[family.name_of(options)].options
+    ignored = tuple(name for name in of_picture if name not in of_family)
+    return family.built_or_loaded(_source(options), options, ignored)
 
 
 def _code_number(flag: str, number: int, codes: SequenceSet) -> int:
@@ -49,13 +52,15 @@ def _pair(options: Options, codes: SequenceSet) -> list[Any]:
 def _correlation(options: Options, ax: Any) -> None:
     codes = _codes(options)
     i, j = _pair(options, codes)
-    plot.correlation(codes, i, j, options.periodic, options.db, ax, odd=options.odd)
+    plot.correlation(
+        codes, i, j, options.periodic, options.db, ax, odd=options.odd, zone=options.zone
+    )
 
 
 def _ambiguity(options: Options, ax: Any) -> None:
     codes = _codes(options)
     i, j = _pair(options, codes)
-    plot.ambiguity(codes, i, j, options.doppler, options.periodic, ax)
+    plot.ambiguity(codes, i, j, options.doppler, options.periodic, ax, zone=options.zone)
 
 
 def _distribution(options: Options, ax: Any) -> None:
@@ -63,7 +68,7 @@ def _distribution(options: Options, ax: Any) -> None:
 
 
 def _pair_peaks(options: Options, ax: Any) -> None:
-    plot.pair_peaks(_codes(options), options.periodic, ax, odd=options.odd)
+    plot.pair_peaks(_codes(options), options.periodic, ax, odd=options.odd, zone=options.zone)
 
 
 def _phases(options: Options, ax: Any) -> None:
@@ -121,6 +126,10 @@ def add_arguments(parser: Parser) -> None:
 def run(options: Options) -> int:
     if options.odd and options.kind not in ("correlation", "distribution", "pair-peaks"):
         raise ValueError(f"--odd does not apply to a picture of {options.kind}")
+    has_shifts = options.kind in ("correlation", "ambiguity", "pair-peaks")
+    is_of_family = "zone" in FAMILIES[family.name_of(options)].options
+    if options.zone is not None and not (has_shifts or is_of_family):
+        raise ValueError(f"--zone does not apply to a picture of {options.kind}")
     picture = Picture(options.output)
     _KINDS[options.kind](options, picture.ax)
     picture.save(options.kind)

@@ -1,10 +1,15 @@
-"""Compute the paper's parameter tables; "previous" is the family of Zhou et al."""
+"""Compare the sets in files, or compute the paper's tables, where "previous" is Zhou et al."""
 
 from __future__ import annotations
 
+import csv
+import os
+import sys
+from collections.abc import Sequence
+
 from qcss._bounds import optimality_factor
 from qcss._tables import aligned
-from qcss.cli import arguments, family
+from qcss.cli import arguments, comparison, family
 from qcss.cli.arguments import Options, Parser
 from qcss.sets.row_counts import METHODS, row_count
 
@@ -17,11 +22,16 @@ _LENGTHS = {
 }
 _COLUMNS = ("table", "N", "K", "rho", "K_previous", "rho_previous")
 _LATEX = ("Table", "$N$", "$K$", r"$\rho$", r"$K_{\mathrm{prev}}$", r"$\rho_{\mathrm{prev}}$")
+_ESCAPES = {ord(each): "\\" + each for each in "#$%&_{}"} | {
+    ord("\\"): r"\textbackslash{}",
+    ord("~"): r"\textasciitilde{}",
+    ord("^"): r"\textasciicircum{}",
+}
 
 
 def add_arguments(parser: Parser) -> None:
     parser.add_argument(
-        "tables", metavar="TABLE", nargs="*", help="IV, V, VI, or lengths of your own"
+        "tables", metavar="TABLE", nargs="*", help="IV, V, VI, lengths of your own, or files"
     )
     parser.add_argument(
         "--format",
@@ -31,6 +41,8 @@ def add_arguments(parser: Parser) -> None:
     )
     family.add_name(parser, ("florentine", "hopping"))
     arguments.add_method(parser, METHODS)
+    arguments.add_kind(parser)
+    arguments.add_reading(parser)
 
 
 def _figures(n: int, method: str) -> list[str]:
@@ -45,25 +57,55 @@ def _row(table: str, n: int, method: str) -> list[str]:
     return [table, str(n), *_figures(n, method), *previous]
 
 
-def run(options: Options) -> int:
+def _print(style: str, names: Sequence[str], latex: Sequence[str], rows: list[list[str]]) -> None:
+    if style == "csv":
+        csv.writer(sys.stdout, lineterminator="\n").writerows([names, *rows])
+    elif style == "latex":
+        escaped = ([cell.translate(_ESCAPES) for cell in row] for row in rows)
+        head, *body = (" & ".join(row) + r" \\" for row in (latex, *escaped))
+        begin = r"\begin{tabular}{l" + "r" * (len(names) - 1) + "}"
+        print(begin, head, r"\hline", *body, r"\end{tabular}", sep="\n")
+    else:
+        print(*aligned([names, *rows]), sep="\n")
+
+
+def _is_file(item: str) -> bool:
+    if item.upper() in _LENGTHS or item.isdecimal():
+        return False
+    if not os.path.exists(item):
+        raise ValueError(
+            f"a table is IV, V, VI or a length, not {item!r}, and no file has that name"
+        )
+    return True
+
+
+def _compare_files(options: Options) -> None:
+    if options.family or options.method:
+        raise ValueError("--family and --method do not apply to files")
+    rows = [comparison.row(path, options) for path in options.tables]
+    _print(options.format, list(comparison.COLUMNS), list(comparison.COLUMNS.values()), rows)
+
+
+def _compute_tables(options: Options) -> None:
+    if options.periodic or options.odd:
+        raise ValueError("--periodic and --odd apply only to files")
     method, rows = family.row_method(options) or "paper", []
     for item in options.tables or _LENGTHS:
-        if item.upper() in _LENGTHS:
-            rows += [_row(item.upper(), int(n), method) for n in _LENGTHS[item.upper()].split()]
-        elif item.isdecimal():
+        if item.isdecimal():
             rows.append(_row("", int(item), method))
         else:
-            raise ValueError(f"a table is IV, V, VI or a length, not {item!r}")
-    if options.format == "csv":
-        lines = [",".join(row) for row in (_COLUMNS, *rows)]
-    elif options.format == "latex":
-        head, *body = (" & ".join(row) + r" \\" for row in (_LATEX, *rows))
-        lines = [r"\begin{tabular}{lrrrrr}", head, r"\hline", *body, r"\end{tabular}"]
+            rows += [_row(item.upper(), int(n), method) for n in _LENGTHS[item.upper()].split()]
+    _print(options.format, _COLUMNS, _LATEX, rows)
+    if options.format == "text" and any(row[:2] == ["V", "36"] for row in rows):
+        print("The paper's Table V misprints N = 36 with K = 144; Table IV has it right.")
+
+
+def run(options: Options) -> int:
+    are_files = set(map(_is_file, options.tables))
+    if len(are_files) > 1:
+        raise ValueError("give either files, or tables and lengths")
+    if True in are_files:
+        _compare_files(options)
     else:
-        lines = aligned([_COLUMNS, *rows])
-        if any(row[:2] == ["V", "36"] for row in rows):
-            lines.append(
-                "The paper's Table V misprints N = 36 with K = 144; Table IV has it right."
-            )
-    print("\n".join(lines))
+        _compute_tables(options)
     return 0

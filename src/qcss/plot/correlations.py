@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from qcss import _validate as check
 from qcss.analysis import correlation as pairs
 from qcss.analysis.report import Report
-from qcss.analysis.shifts import kind_name
+from qcss.analysis.shifts import Shifts, kind_name, wrap_of
 from qcss.analysis.statistics import statistics
 from qcss.analysis.verify import lower_bound, verify
 from qcss.plot._drawing import axes, check_sides, image, whole_ticks
@@ -37,6 +37,20 @@ def _worst_pair(report: Report, i: int | None, j: int | None) -> tuple[int, int]
     return first if i is None else i, second if j is None else j
 
 
+def _shifts_in(zone: int | None, n: int, periodic: bool) -> tuple[NDArray[np.int64], str]:
+    """The shifts to draw, in order, and what the title says of them."""
+    if zone is None:
+        return pairs.lags(n, periodic), ""
+    zone = check.integer("zone", zone, 1)
+    shifts = Shifts.of(n, wrap_of(periodic), zone)
+    return np.arange(-shifts.behind, shifts.ahead, dtype=np.int64), rf", $|\tau|$ < {zone}"
+
+
+def _places(shifts: NDArray[np.int64], n: int, periodic: bool) -> NDArray[np.int64]:
+    """Where a correlation has these shifts."""
+    return shifts % n if periodic else shifts + n - 1
+
+
 def correlation(
     s: SequenceSet | Code | ArrayLike,
     i: int | None = None,
@@ -46,6 +60,7 @@ def correlation(
     ax: Axes | None = None,
     *,
     odd: bool = False,
+    zone: int | None = None,
 ) -> Axes:
     """Draw |R| at each shift, for code i with itself and with code j, and the set's lower bound.
 
@@ -63,6 +78,8 @@ def correlation(
         Where to draw. By default, on a new figure.
     odd : bool, default False
         Use odd periodic correlation.
+    zone : int, optional
+        Only the shifts with |tau| < zone count.
 
     Returns
     -------
@@ -83,9 +100,11 @@ def correlation(
     """
     codes, db, odd = as_set(s), check.flag("db", db), check.flag("odd", odd)
     periodic = check.flag("periodic", periodic) or odd
-    title = f"{kind_name(periodic, odd).capitalize()} correlation in a {codes.shape} set"
+    shifts, in_zone = _shifts_in(zone, codes.shape[2], periodic)
+    places = _places(shifts, codes.shape[2], periodic)
+    title = f"{kind_name(periodic, odd).capitalize()} correlation in a {codes.shape} set{in_zone}"
     if i is None or j is None:
-        report = verify(codes, periodic, odd=odd)
+        report = verify(codes, periodic, zone, odd=odd)
         title += rf", $\delta_{{max}}$ = {report.delta_max:.4g}"
         was_named = j is not None
         i, j = _worst_pair(report, i, j)
@@ -102,11 +121,11 @@ def correlation(
     def scaled(values: Any) -> Any:
         return _in_decibels(values, own.max()) if db else values
 
-    ax, shifts = axes(ax), pairs.lags(codes.shape[2], periodic)
+    ax = axes(ax)
     is_marked = len(shifts) <= _MOST_MARKED_SHIFTS
     size = 6 if is_marked else 1.5
     heads = [
-        ax.plot(shifts, scaled(values), linestyle="", markersize=size, **style)[0]
+        ax.plot(shifts, scaled(values[places]), linestyle="", markersize=size, **style)[0]
         for values, style in curves
     ]
     for each in heads if len(shifts) <= _MOST_STEMS else ():
@@ -118,7 +137,7 @@ def correlation(
             lw=1,
             alpha=0.7 if is_marked else 0.15,
         )
-    if bound := lower_bound(codes, periodic):
+    if bound := lower_bound(codes, periodic, zone):
         label = f"lower bound: {bound:.4g}"
         ax.axhline(scaled(bound), color="0.25", linestyle="--", lw=1, label=label)
     ax.set(
@@ -141,7 +160,12 @@ def correlation(
 
 
 def pair_peaks(
-    s: SequenceSet | ArrayLike, periodic: bool = False, ax: Axes | None = None, *, odd: bool = False
+    s: SequenceSet | ArrayLike,
+    periodic: bool = False,
+    ax: Axes | None = None,
+    *,
+    odd: bool = False,
+    zone: int | None = None,
 ) -> Axes:
     """Draw the largest |R| of each pair of codes. The diagonal shows each code's own sidelobes.
 
@@ -155,6 +179,8 @@ def pair_peaks(
         Where to draw. By default, on a new figure.
     odd : bool, default False
         Use odd periodic correlation.
+    zone : int, optional
+        Only the shifts with |tau| < zone count.
 
     Returns
     -------
@@ -175,12 +201,13 @@ def pair_peaks(
     """
     codes = as_set(s)
     check_sides("codes", len(codes))
-    report = verify(codes, periodic, odd=odd, pair_peaks=True)
+    report = verify(codes, periodic, zone, odd=odd, pair_peaks=True)
     top = 1 if report.is_perfect else report.delta_max
     ax = image(ax, report.pair_peaks, r"peak $|R|$", vmin=0, vmax=top)
     ax.set(xlabel="code", ylabel="code")
     kind = kind_name(report.periodic, report.odd).capitalize()
-    ax.set_title(f"{kind} peaks in a {codes.shape} set", fontsize="medium")
+    _, in_zone = _shifts_in(zone, codes.shape[2], report.periodic)
+    ax.set_title(f"{kind} peaks in a {codes.shape} set{in_zone}", fontsize="medium")
     return ax
 
 
@@ -199,6 +226,8 @@ def ambiguity(
     doppler: int | None = None,
     periodic: bool = False,
     ax: Axes | None = None,
+    *,
+    zone: int | None = None,
 ) -> Axes:
     """Draw the ambiguity function of two codes in dB, and ring its worst value.
 
@@ -214,6 +243,8 @@ def ambiguity(
         Use periodic correlation in place of aperiodic.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, on a new figure.
+    zone : int, optional
+        Only the shifts with |tau| < zone count.
 
     Returns
     -------
@@ -240,25 +271,25 @@ def ambiguity(
     """
     codes, periodic = as_set(s), check.flag("periodic", periodic)
     n = codes.shape[2]
-    zone = n if doppler is None else check.integer("doppler", doppler, 1, n)
-    check_sides("Doppler bins", 2 * zone - 1, advice="give a smaller Doppler zone")
+    bins = n if doppler is None else check.integer("doppler", doppler, 1, n)
+    shifts, in_zone = _shifts_in(zone, n, periodic)
+    check_sides("Doppler bins", 2 * bins - 1, advice="give a smaller Doppler zone")
     witness = None
     if i is None or j is None:
-        report = verify(codes, periodic, doppler=zone)
+        report = verify(codes, periodic, zone, doppler=bins)
         i, j = _worst_pair(report, i, j)
         if report.witness and (i, j) == report.witness[:2]:
-            witness = (report.witness[2], report.witness_doppler or 0)
-    moduli, shifts = (
-        np.abs(pairs.ambiguity(codes[i], codes[j], zone, periodic)),
-        pairs.lags(n, periodic),
-    )
+            tau = report.witness[2]
+            witness = (tau if tau <= shifts[-1] else tau - n, report.witness_doppler or 0)
+    moduli = np.abs(pairs.ambiguity(codes[i], codes[j], bins, periodic))
+    moduli = moduli[_places(shifts, n, periodic)]
     main_peak = float(np.abs(pairs.correlation(codes[i], codes[i])).max())
     levels = _in_decibels(_largest_of_cells(moduli), main_peak, _AMBIGUITY_FLOOR_DB)
     ax = image(
         ax,
         levels.T,
         f"|AF| in dB, clipped at {_AMBIGUITY_FLOOR_DB}",
-        extent=(shifts[0] - 0.5, shifts[-1] + 0.5, 0.5 - zone, zone - 0.5),
+        extent=(shifts[0] - 0.5, shifts[-1] + 0.5, 0.5 - bins, bins - 0.5),
         origin="lower",
         aspect="auto",
         interpolation="nearest",
@@ -266,10 +297,10 @@ def ambiguity(
         vmax=0,
     )
     if (i - j) % len(codes) == 0:
-        moduli[-shifts[0], zone - 1] = 0
+        moduli[-shifts[0], bins - 1] = 0
     if witness is None and moduli.max() > 1e-12 * main_peak:
         row, column = np.unravel_index(moduli.argmax(), moduli.shape)
-        witness = (int(shifts[row]), int(column) - (zone - 1))
+        witness = (int(shifts[row]), int(column) - (bins - 1))
     if witness:
         label = f"worst: {20 * math.log10(moduli.max() / main_peak):.1f} dB"
         style: dict[str, Any] = {"marker": "o", "fillstyle": "none", "markersize": 12, "mew": 2}
@@ -278,7 +309,8 @@ def ambiguity(
     whose = f"code {i}" if i == j else f"codes {i} and {j}"
     ax.set(xlabel=r"delay $\tau$, in chips", ylabel="Doppler bin f")
     ax.set_title(
-        f"{kind_name(periodic).capitalize()} ambiguity function of {whose}", fontsize="medium"
+        f"{kind_name(periodic).capitalize()} ambiguity function of {whose}{in_zone}",
+        fontsize="medium",
     )
     return ax
 

@@ -166,8 +166,10 @@ def doppler_qcss(n: int, doppler: int | None = None, low_papr: bool = False) -> 
     return SequenceSet(whole.phases()[(m % zone == 0) & (m <= n - zone)], whole.q)
 
 
-def golay_ccc(flock: int, n: int) -> SequenceSet:
-    """Quadratic forms in the bits of t, along log2(flock) paths."""
+def golay_ccc(flock: int, n: int, q: int = 2) -> SequenceSet:
+    """Quadratic forms in the bits of t, along log2(flock) paths. See `rules` for other shapes."""
+    if q != 2:
+        raise ValueError(f"q must be 2 in the reference, not {q}")
     for name, size, least in (("flock", flock, 2), ("n", n, flock)):
         if check.integer(name, size, least).bit_count() != 1:
             raise ValueError(f"{name} must be a power of two, not {size}")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import bisect
 import itertools
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,21 +13,11 @@ from qcss._lazy import lazy_property, without_cached
 from qcss._tables import html_table
 from qcss.rectangles.construct import best_recipes
 from qcss.rectangles.rows import Rows
-from qcss.sets import families, offers
+from qcss.sets.family_table import FAMILIES, Family, Offers
 from qcss.sets.offers import Best, Needs
 from qcss.sets.sequence_set import SequenceSet
 
 MAX_SUBCARRIERS = 1 << 14
-FAMILIES: dict[str, Callable[..., SequenceSet]] = {
-    "florentine": families.florentine_qcss,
-    "zhou": families.zhou_qcss,
-    "prime_power": families.prime_power_qcss,
-    "hadamard": families.hadamard_qcss,
-    "truncated": families.truncated_qcss,
-    "simplex": families.simplex_qcss,
-    "hopping": families.hopping_qcss,
-    "doppler": families.doppler_qcss,
-}
 
 
 @dataclass(frozen=True)
@@ -38,7 +27,7 @@ class Design:
     Attributes
     ----------
     family, size, options
-        It is `family`_qcss(`size`, **`options`).
+        The family's name, its length or prime power, and its other arguments.
     shape : tuple of int
         (K, M, N).
     q : int
@@ -61,37 +50,44 @@ class Design:
         return without_cached(self)
 
     @property
+    def _family(self) -> Family:
+        return FAMILIES[self.family]
+
+    @property
     def delta_max(self) -> float:
-        """The largest correlation, as the construction promises it."""
-        return float(self.shape[1] * self.options.get("coincidences", 1))
+        """The largest correlation within `zone`, as the construction promises it."""
+        return float(self._family.promise(self.shape, self.options).delta_max)
+
+    @property
+    def zone(self) -> int | None:
+        """The figures hold for |tau| < zone, or at all shifts if it is None."""
+        return self._family.promise(self.shape, self.options).zone
 
     @property
     def rho(self) -> float | None:
-        """delta_max over the paper's lower bound, where 1 is optimal."""
-        return optimality_factor(*self.shape, self.delta_max)
+        """delta_max over the paper's lower bound, where 1 is optimal. None if it is perfect."""
+        return optimality_factor(*self.shape, self.delta_max) if self.delta_max else None
 
     @lazy_property
     def _rows(self) -> Rows:
-        # The alphabet does not change the rows, and Hadamard matrices take long to build.
-        family = "florentine" if self.family == "hadamard" else self.family
-        options = {k: v for k, v in self.options.items() if k not in ("q", "small_alphabet")}
-        return families.rows_of(FAMILIES[family](self.size, **options))
+        return self._family.rows(self.size, self.options)
 
     @lazy_property
     def delta_auto(self) -> float:
         """The largest sidelobe of a code with itself."""
+        if self.delta_max == 0 or not self._family.may_have_sidelobes:
+            return 0.0
         if "coincidences" in self.options:
             return self.delta_max - self.shape[1]
-        is_on_rectangle = self.family in ("florentine", "hadamard", "simplex")
-        return 0.0 if is_on_rectangle or not self._rows.repeat_a_symbol() else self.delta_max
+        return self.delta_max if self._rows.repeat_a_symbol() else 0.0
 
     @lazy_property
     def orthogonal(self) -> bool:
         """Whether all codes are orthogonal at shift 0, as synchronous users need."""
         users, flock, n = self.shape
-        if users > flock * n or self.family in ("simplex", "prime_power"):
+        if users > flock * n or not self._family.may_be_orthogonal:
             return False
-        return not self._rows.meet_at_shift_0()
+        return self.delta_max == 0 or not self._rows.meet_at_shift_0()
 
     def build(self, low_papr: bool = False) -> SequenceSet:
         """Build the set.
@@ -116,13 +112,12 @@ class Design:
         >>> qcss.design(30)[0].build().shape
         (30, 5, 5)
         """
-        return FAMILIES[self.family](self.size, **self.options, low_papr=low_papr)
+        return self._family.build(self.size, **self.options, low_papr=low_papr)
 
     @property
     def call(self) -> str:
         """The Python call that builds it."""
-        options = "".join(f", {name}={value!r}" for name, value in self.options.items())
-        return f"{self.family}_qcss({self.size}{options})"
+        return self._family.call(self.size, self.options)
 
     def __str__(self) -> str:
         return f"{self.call}, a {self.shape} set with q = {self.q}"
@@ -133,7 +128,7 @@ class Design:
             "build with": self.call,
             "(K, M, N)": self.shape,
             "alphabet q": self.q,
-            "delta_max": f"{self.delta_max:g}",
+            "delta_max": f"{self.delta_max:g}" + (f" for |tau| < {self.zone}" if self.zone else ""),
             "own sidelobes": f"{self.delta_auto:g}",
             "orthogonal at shift 0": "yes" if self.orthogonal else "no",
             "rho": rho,
@@ -154,7 +149,7 @@ class NoDesignError(ValueError):
     Examples
     --------
     >>> try:
-    ...     qcss.design(300, max_subcarriers=16)
+    ...     qcss.design(600, max_subcarriers=16)
     ... except qcss.NoDesignError as error:
     ...     print(error.binding)
     ('max_subcarriers',)
@@ -181,14 +176,27 @@ def _fitting(needs: Needs, count: int, best: Best) -> list[Design]:
             return False
         return not needs.synchronous or each.orthogonal
 
+    def first(offers: Offers) -> list[Design]:
+        designs = (Design(*offer) for offer in offers(needs, best))
+        return list(itertools.islice(filter(fits, designs), count))
+
+    suitable = [
+        family
+        for family in FAMILIES.values()
+        if family.keeps_peak_under_doppler == (needs.doppler > 1)
+        and (family.may_be_orthogonal or not needs.synchronous)
+    ]
+    # The quick ones fill the list first, and spare the others most of their searches.
+    suitable.sort(key=lambda family: not family.is_quick_to_offer)
     found: list[Design] = []
-    for family in offers.families_for(needs):
+    for offers in (each for family in suitable for each in family.offers):
         # Once the list is full, designs with more subcarriers than its last cannot enter it.
         if len(found) == count:
             needs = needs._replace(max_subcarriers=found[-1].shape[1])
-        designs = (Design(*offer) for offer in family(needs, best))
-        found += itertools.islice(filter(fits, designs), count)
-        found = sorted(found, key=_rank)[:count]
+        found = sorted(found + first(offers), key=_rank)[:count]
+    for family in suitable:
+        if family.last_resort and not found:
+            found = first(family.last_resort)
     return found
 
 
@@ -226,9 +234,9 @@ def _explain(needs: Needs, best: Best) -> NoDesignError:
     return error
 
 
-def _limit(name: str, value: int | None) -> int:
+def _limit(name: str, value: int | None, least: int = 1) -> int:
     loosest: int = getattr(_LOOSEST, name)
-    return loosest if value is None else min(loosest, check.integer(name, value, 2))
+    return loosest if value is None else min(loosest, check.integer(name, value, least))
 
 
 def design(
@@ -241,11 +249,13 @@ def design(
     coincidences: int = 1,
     synchronous: bool = False,
     doppler: int | None = None,
+    zone: int | None = None,
 ) -> list[Design]:
     """List the sets that serve some users, without building any.
 
     They are ranked by fewest subcarriers, then least interference delta_max / (M N), then smallest
-    alphabet, then most codes.
+    alphabet, then most codes. If nothing else fits, it lists hopping sets with shorter codes
+    than the limits allow, the longest first.
 
     Parameters
     ----------
@@ -261,6 +271,8 @@ def design(
         Offer only sets whose codes are all orthogonal at shift 0.
     doppler : int, optional
         Offer only sets that keep their peak for Doppler bins |f| < doppler.
+    zone : int, optional
+        The delays stay below this many chips. Also offer sets with no correlation there.
 
     Returns
     -------
@@ -281,10 +293,11 @@ def design(
         users=check.integer("users", users, 1, 1 << 40),
         max_subcarriers=_limit("max_subcarriers", max_subcarriers),
         max_length=_limit("max_length", max_length),
-        max_alphabet=_limit("max_alphabet", max_alphabet),
+        max_alphabet=_limit("max_alphabet", max_alphabet, 2),
         coincidences=check.integer("coincidences", coincidences, 1),
         synchronous=check.flag("synchronous", synchronous),
         doppler=1 if doppler is None else check.integer("doppler", doppler, 1),
+        zone=None if zone is None else check.integer("zone", zone, 1),
     )
     best = best_recipes()
     if found := _fitting(needs, check.integer("count", count, 1, 100), best):

@@ -57,6 +57,12 @@ class Form(PhaseSource):
 
     is_lazy = True
 
+    def __post_init__(self) -> None:
+        # The verifier's proofs hold only if G lacks no column or one.
+        n = self.columns.shape[1]
+        if self.cycle not in (n, n + 1):
+            raise ValueError(f"cycle must be N = {n} or N + 1, not {self.cycle}")
+
     @lazy_property
     def rows(self) -> Rows:
         return self.columns if isinstance(self.columns, Rows) else StoredRows(self.columns)

@@ -1,7 +1,8 @@
-"""What each family offers for some needs, from the fewest subcarriers up, without building it."""
+"""What each family offers for some needs, from the best down, without building it."""
 
 from __future__ import annotations
 
+import bisect
 import math
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -26,6 +27,7 @@ class Needs(NamedTuple):
     coincidences: int = 1
     synchronous: bool = False
     doppler: int = 1
+    zone: int | None = None
 
 
 class Offer(NamedTuple):
@@ -50,13 +52,12 @@ def _on_rectangle(family: str, n: int, cycle: int, q: int, best: Best, /, **opti
     return Offer(family, n, (cycle * best(n).rows, n, n), q, options)
 
 
-def _florentine(needs: Needs, best: Best) -> Iterator[Offer]:
-    # zhou_qcss has the same shape and alphabet, and never more codes.
+def florentine_sets(needs: Needs, best: Best) -> Iterator[Offer]:
     for n in _sizes(needs, needs.max_length, needs.max_alphabet):
         yield _on_rectangle("florentine", n, n, n, best)
 
 
-def _hadamard(needs: Needs, best: Best) -> Iterator[Offer]:
+def hadamard_sets(needs: Needs, best: Best) -> Iterator[Offer]:
     for n in _sizes(needs, needs.max_length, butson.MAX_ORDER):
         if butson.factor_orders(n, 2):
             yield _on_rectangle("hadamard", n, n, 2, best)
@@ -64,13 +65,13 @@ def _hadamard(needs: Needs, best: Best) -> Iterator[Offer]:
             yield _on_rectangle("hadamard", n, n, 4, best, q=4)
 
 
-def _simplex(needs: Needs, best: Best) -> Iterator[Offer]:
+def simplex_sets(needs: Needs, best: Best) -> Iterator[Offer]:
     longest = min(math.isqrt(needs.max_alphabet), families.MAX_SIMPLEX)
     for n in _sizes(needs, needs.max_length, longest):
         yield _on_rectangle("simplex", n, n + 1, n * (n + 1), best)
 
 
-def _prime_power(needs: Needs, _: Best) -> Iterator[Offer]:
+def prime_power_sets(needs: Needs, _: Best) -> Iterator[Offer]:
     for u in filter(is_prime_power, _sizes(needs, needs.max_length + 1, families.MAX_FIELD)):
         p = least_prime_factor(u)
         options = {"small_alphabet": True} if p < u else {}
@@ -79,7 +80,7 @@ def _prime_power(needs: Needs, _: Best) -> Iterator[Offer]:
             yield Offer("prime_power", u, (u * u, u, u - 1), p, {"short": True, **options})
 
 
-def _truncated(needs: Needs, _: Best) -> Iterator[Offer]:
+def truncated_sets(needs: Needs, _: Best) -> Iterator[Offer]:
     for m in _sizes(needs, needs.max_alphabet):
         shortest, longest = max(2, ceil_div(needs.users, m)), min(m - 1, needs.max_length)
         if shortest <= longest and is_prime(m + 1):
@@ -88,7 +89,7 @@ def _truncated(needs: Needs, _: Best) -> Iterator[Offer]:
                 yield Offer("truncated", n, (m * n, m, n), math.lcm(m, n), {"flock": m})
 
 
-def _polynomial(needs: Needs, _: Best) -> Iterator[Offer]:
+def polynomial_sets(needs: Needs, _: Best) -> Iterator[Offer]:
     """For each prime power, the fewest coincidences above one that serve the users."""
     largest = min(needs.max_subcarriers, needs.max_length + 1, families.MAX_FIELD)
     for u in filter(is_prime_power, range(4, largest + 1)):
@@ -110,28 +111,67 @@ def _window_count(n: int, flock: int, needed: int) -> int | None:
     return pattern.count if pattern.windows else None
 
 
-def _hopping(needs: Needs, _: Best) -> Iterator[Offer]:
+def _hopping_alphabet(n: int, flock: int) -> int:
+    binary = (q for q in (2, 4) if butson.factor_orders(n, q) and butson.factor_orders(flock, q))
+    return min(math.lcm(n, flock), next(binary, math.lcm(n, flock)))
+
+
+def _hopping_offer(needs: Needs, n: int, flock: int) -> Offer | None:
+    q = _hopping_alphabet(n, flock)
+    if q > needs.max_alphabet:
+        return None
+    # Orthogonal codes have at most M rows, and a field of u symbols gives at least u^2 / N.
+    if needs.synchronous and (
+        needs.users > flock * n or Choice(n, flock).smaller ** 2 // n > flock
+    ):
+        return None
+    rows = _window_count(n, flock, ceil_div(needs.users, n))
+    if not rows or n * rows < needs.users:
+        return None
+    options = {"flock": flock} if flock != n else {}
+    if q != math.lcm(n, flock):
+        options["q"] = q
+    return Offer("hopping", n, (n * rows, flock, n), q, options)
+
+
+def _least_hopping_flock(needs: Needs, n: int) -> int:
+    """There are at most M^2 / (N - 1) rows, or M if they are orthogonal. Each serves N users."""
+    least = max(2, math.isqrt(needs.users * (n - 1) // n))
+    return max(least, ceil_div(needs.users, n)) if needs.synchronous else least
+
+
+def _has_a_matrix(needs: Needs, order: int) -> bool:
+    alphabet = 4 if needs.max_alphabet >= 4 else 2
+    return order <= needs.max_alphabet or bool(butson.factor_orders(order, alphabet))
+
+
+def hopping_sets(needs: Needs, _: Best) -> Iterator[Offer]:
     """Codes are as long as the flock, unless `max_length` makes them shorter."""
-    # Shorter codes serve up to N / (N - 1) times as many users.
-    fewer = needs._replace(users=needs.users * (needs.max_length - 1) // needs.max_length)
-    for flock in _sizes(fewer, needs.max_subcarriers):
+    for flock in range(_least_hopping_flock(needs, needs.max_length), needs.max_subcarriers + 1):
         n = min(flock, needs.max_length)
-        usual = math.lcm(n, flock)
-        binary = (
-            q for q in (2, 4) if butson.factor_orders(n, q) and butson.factor_orders(flock, q)
-        )
-        q = min(usual, next(binary, usual))
-        # For a prime power, prime_power_qcss has the same shape in an alphabet no larger.
-        if q > needs.max_alphabet or (n == flock and is_prime_power(n)):
+        # Then prime_power_qcss has the same shape in an alphabet no larger.
+        is_covered = 2 < n == flock <= families.MAX_FIELD and is_prime_power(n)
+        if n > 1 and not is_covered and (offer := _hopping_offer(needs, n, flock)):
+            yield offer
+
+
+def short_hopping_sets(needs: Needs, _: Best) -> Iterator[Offer]:
+    """Codes below both the flock and `max_length`, the longest first, and one for each flock."""
+    sizes = range(max(3, math.isqrt(needs.users // 2)), needs.max_subcarriers + 1)
+    flocks = [flock for flock in sizes if _has_a_matrix(needs, flock)]
+    for n in range(min(needs.max_length, max(flocks, default=0)) - 1, 1, -1):
+        least = max(n + 1, _least_hopping_flock(needs, n))
+        if least > max(flocks[-1:], default=0) or not _has_a_matrix(needs, n):
             continue
-        if rows := _window_count(n, flock, ceil_div(needs.users, n)):
-            options = {"flock": flock} if flock != n else {}
-            if q != usual:
-                options["q"] = q
-            yield Offer("hopping", n, (n * rows, flock, n), q, options)
+        for flock in flocks[bisect.bisect_left(flocks, least) :]:
+            if offer := _hopping_offer(needs, n, flock):
+                yield offer
+                # It may turn out not to be orthogonal, and a shorter one to be so.
+                if not needs.synchronous:
+                    flocks.remove(flock)
 
 
-def _doppler(needs: Needs, best: Best) -> Iterator[Offer]:
+def doppler_sets(needs: Needs, best: Best) -> Iterator[Offer]:
     for n in _sizes(needs, needs.max_length, needs.max_alphabet):
         in_a_row = n // needs.doppler
         if in_a_row * (n + 1) < needs.users:
@@ -139,12 +179,3 @@ def _doppler(needs: Needs, best: Best) -> Iterator[Offer]:
         if in_a_row * max(best(n).rows, Choice(n, n).ceiling()) >= needs.users:
             shape = (in_a_row * hopping.hopping_rows(n), n, n)
             yield Offer("doppler", n, shape, n, {"doppler": needs.doppler})
-
-
-def families_for(needs: Needs) -> list[Callable[[Needs, Best], Iterator[Offer]]]:
-    """The families that may meet the needs, those that search last. Not every offer fits."""
-    if needs.doppler > 1:
-        return [_doppler]
-    if needs.synchronous:
-        return [_florentine, _hadamard, _truncated, _hopping]
-    return [_polynomial, _prime_power, _florentine, _hadamard, _truncated, _simplex, _hopping]

@@ -113,7 +113,7 @@ def _table_candidates(flock: int, q: int) -> list[NDArray[np.int64]]:
     return candidates
 
 
-def _best_for_table(columns: NDArray[Any], q: int) -> NDArray[np.int64]:
+def best_for_table(columns: NDArray[Any], q: int) -> NDArray[np.int64]:
     """The first candidate with the lowest ratio. Rough ratios rule out most of the work."""
     candidates, roots = _table_candidates(len(columns), q), _core.roots(q)
 
@@ -142,7 +142,7 @@ def with_low_papr(form: Form) -> Form:
     """The same correlations at a lower peak power: sequence s of every code times u[s]."""
     flock, q = form.flock, form.q
     if form.butson:
-        twist = _best_for_table(np.ascontiguousarray(form.h.table.T), q)
+        twist = best_for_table(np.ascontiguousarray(form.h.table.T), q)
     else:
         # The chirp exp(pi i s (s + M mod 2) / M).
         s = np.arange(flock, dtype=np.int64)

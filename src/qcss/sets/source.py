@@ -120,7 +120,7 @@ class Source(abc.ABC):
             map_spans(fill, len(codes), flock * n * kind.itemsize + 32)
         return out
 
-    def _chips_in_pieces(self, codes: range) -> Iterator[NDArray[np.complex128]]:
+    def chips_in_pieces(self, codes: range) -> Iterator[NDArray[np.complex128]]:
         _, flock, n = self.shape
         for part in spans(len(codes), _CHIPS_AT_ONCE // (flock * n)):
             yield self.array(codes[part], np.complex128)
@@ -158,7 +158,7 @@ class Source(abc.ABC):
         """Whether M codes pass a test that every CCC does: unitary spectra at one frequency."""
         _, flock, n = self.shape
         tone = np.exp(1j * np.arange(max(n, flock)))
-        spectra = np.concatenate([chips @ tone[:n] for chips in self._chips_in_pieces(codes)])
+        spectra = np.concatenate([chips @ tone[:n] for chips in self.chips_in_pieces(codes)])
         if not spectra.any():
             return False
         spectra /= np.abs(spectra).max()
@@ -169,7 +169,7 @@ class Source(abc.ABC):
 
     def distinct_columns(self, codes: range) -> Iterator[NDArray[np.complex128]]:
         """Rows of M chips, in pieces, that have the envelopes of all the codes' columns."""
-        for chips in self._chips_in_pieces(codes):
+        for chips in self.chips_in_pieces(codes):
             yield chips.swapaxes(1, 2).reshape(-1, self.shape[1])
 
     def spreader(self, codes: range) -> Spreader:

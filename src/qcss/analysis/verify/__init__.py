@@ -139,6 +139,8 @@ def verify(
     has_a_crowd = False
     try:
         if method == "auto" and not has_options and (fields := small.fields_of(codes, shifts)):
+            if zone:
+                fields.update(summary.zone_fields(Subject(codes), fields, zone))
             return report_of(fields, zone=zone, seconds=time.perf_counter() - began)
     except Crowded:
         has_a_crowd = True
@@ -155,14 +157,19 @@ def verify(
     if zero_zone:
         known_clear = shifts.ahead if fields["is_perfect"] else 0
         fields["zero_zone"] = widest(functools.partial(methods.run, method), task, known_clear)
+    if zone or zero_zone:
+        fields.update(summary.zone_fields(subject, fields, zone))
     fields.update(pair_peaks=extras.by_pair, shift_peaks=extras.by_shift)
     return report_of(fields, zone=zone, seconds=time.perf_counter() - began)
 
 
-def lower_bound(s: SequenceSet, periodic: bool) -> float | None:
-    """The `bound` of the set's report, without the work of verifying it."""
+def lower_bound(s: SequenceSet, periodic: bool, zone: int | None = None) -> float | None:
+    """The `bound` of the set's report, or its `bound_in_zone`, without verifying it."""
     subject = Subject(selection_of(s))
-    bound = summary.lower_bound(subject, Shifts.of(subject.shape[2], wrap_of(periodic)))
+    shifts = Shifts.of(subject.shape[2], wrap_of(periodic), zone)
+    if zone and not shifts.is_whole:
+        return summary.bound_in_zone(subject, zone, periodic)
+    bound = summary.lower_bound(subject, shifts)
     return None if bound is None else float(subject.in_given_units(bound))
 
 

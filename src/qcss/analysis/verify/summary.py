@@ -5,7 +5,13 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from qcss._bounds import ambiguity_bound, bound_for, tapered_ambiguity_bound, welch_bound
+from qcss._bounds import (
+    ambiguity_bound,
+    bound_for,
+    tapered_ambiguity_bound,
+    welch_bound,
+    zone_bound,
+)
 from qcss.analysis.report import decibels
 from qcss.analysis.shifts import APERIODIC, ODD, Shifts
 from qcss.analysis.verify.estimates import tolerance_of
@@ -108,3 +114,26 @@ def fields_of(
         "doppler": doppler,
         "main_peak": main_peak if math.isfinite(main_peak) else None,
     }
+
+
+def bound_in_zone(subject: Subject, zone: int, periodic: bool) -> float | None:
+    """Welch's, in the units that were given. It needs codes of equal energy."""
+    _, flock, n = subject.shape
+    if not (subject.q or subject.arrays.has_equal_energies):
+        return None
+    bound = tapered_ambiguity_bound(subject.shape, zone, 1, periodic)
+    return _reported(subject, bound * subject.main_peak / (flock * n))
+
+
+def zone_fields(subject: Subject, fields: dict[str, Any], zone: int | None) -> dict[str, Any]:
+    """The bounds that go with `zone` and with a zero zone. With Doppler, `bound` has the zone."""
+    _, flock, n = subject.shape
+    found: dict[str, Any] = {}
+    if (fields.get("doppler") or 1) > 1:
+        return found
+    if zone:
+        found["bound_in_zone"] = bound_in_zone(subject, zone, fields["periodic"])
+    clear = fields.get("zero_zone") or (zone if fields["is_perfect"] else None)
+    if clear and (subject.q or subject.arrays.has_constant_modulus):
+        found["zone_bound"] = zone_bound(flock, n, clear)
+    return found
