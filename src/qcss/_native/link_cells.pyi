@@ -2,9 +2,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from typing_extensions import disjoint_base
 
 def tile_width(itemsize: int, blocks: int) -> int: ...
 
+@disjoint_base
 class Cells:
     def __init__(
         self,

@@ -25,7 +25,7 @@ def _alphabets(needs: Needs, *orders: int) -> list[int]:
 
 
 def complementary_sets(needs: Needs, _: Best) -> Iterator[Offer]:
-    """No length has more codes than the shortest, where they are the rows of a Hadamard matrix."""
+    """The shortest complete codes, which are the rows of a Hadamard matrix."""
     planners: dict[int, Planner] = {}
     for flock in range(needs.users, min(needs.max_subcarriers, MAX_FLOCK) + 1):
         for q in _alphabets(needs, flock):

@@ -83,6 +83,5 @@ def zone_refusal(flock: int, n: int, zone: int, q: int) -> ValueError:
     ]
     bases = [zone] if planner.best(flock, zone) else _nearest(planner, planner.best, flock, zone)
     if bases and (base := bases[-1]) >= zone:
-        multiples = (n // base * base, (n // base + 1) * base)
-        parts.append(f"Multiples of {base} work, such as {multiples[0] or multiples[1]}")
+        parts.append(f"Multiples of {base} work, such as {max(1, n // base) * base}")
     return ValueError(". ".join(parts))

@@ -140,7 +140,7 @@ class Mate(Plan):
 
     length: int
     q: int
-    rule = "a seed pair and its mate (Golay; Frank; Holzmann and Kharaghani)"
+    rule = "a seed pair and its mate (Golay; Craigen, Holzmann and Kharaghani)"
 
     @property
     def shape(self) -> Shape:
