@@ -162,3 +162,13 @@ def test_pair_peaks_and_ambiguity_in_a_zone():
     ax = qcss.plot.ambiguity(codes, doppler=2, periodic=True, ax=Figure().subplots(), zone=4)
     assert ax.images[0].get_array().shape == (3, 7)
     assert abs(ax.lines[0].get_xdata()[0]) < 4
+
+
+@pytest.mark.parametrize("kind", [{}, {"periodic": True}, {"odd": True}])
+@pytest.mark.parametrize("zone", [1, 3, 99])
+def test_a_distribution_in_a_zone(ax, zone, kind):
+    codes = from_phases(random_phases((3, 2, 16), 4), 4)
+    qcss.plot.distribution(codes, ax=ax, zone=zone, **kind)
+    peak = qcss.verify(codes, zone=zone, **kind).delta_cross
+    assert ax.lines[-1].get_xdata()[-1] == pytest.approx(20 * np.log10(peak / 32))
+    assert len(ax.lines) == (1 if zone == 1 else 2)

@@ -31,7 +31,7 @@ def test_one_subcarrier(cli):
     [
         ("generate 8 --family zccs", "needs a zone"),
         ("generate 8 --zone 2", "--zone does not apply to --family florentine"),
-        ("plot distribution 8 --zone 2 -o a.png", "--zone does not apply"),
+        ("plot phases 8 --zone 2 -o a.png", "--zone does not apply"),
         ("table missing.csv", "no file has that name"),
         ("table IV --odd", "only to files"),
     ],

@@ -64,7 +64,7 @@ def _ambiguity(options: Options, ax: Any) -> None:
 
 
 def _distribution(options: Options, ax: Any) -> None:
-    plot.distribution(_codes(options), options.periodic, options.odd, ax)
+    plot.distribution(_codes(options), options.periodic, options.odd, ax, zone=options.zone)
 
 
 def _pair_peaks(options: Options, ax: Any) -> None:
@@ -126,7 +126,7 @@ def add_arguments(parser: Parser) -> None:
 def run(options: Options) -> int:
     if options.odd and options.kind not in ("correlation", "distribution", "pair-peaks"):
         raise ValueError(f"--odd does not apply to a picture of {options.kind}")
-    has_shifts = options.kind in ("correlation", "ambiguity", "pair-peaks")
+    has_shifts = options.kind in ("correlation", "ambiguity", "distribution", "pair-peaks")
     is_of_family = "zone" in FAMILIES[family.name_of(options)].options
     if options.zone is not None and not (has_shifts or is_of_family):
         raise ValueError(f"--zone does not apply to a picture of {options.kind}")

@@ -10,12 +10,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from qcss import _validate as check
 from qcss.analysis import correlation as pairs
+from qcss.analysis.histograms import histograms
 from qcss.analysis.report import Report
 from qcss.analysis.shifts import Shifts, kind_name, wrap_of
-from qcss.analysis.statistics import statistics
 from qcss.analysis.verify import lower_bound, verify
+from qcss.analysis.verify.subject import Subject
+from qcss.analysis.verify.task import Resources, Task
 from qcss.plot._drawing import axes, check_sides, image, whole_ticks
-from qcss.sets.sequence_set import Code, SequenceSet, as_set
+from qcss.sets.sequence_set import Code, SequenceSet, as_set, selection_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -320,6 +322,8 @@ def distribution(
     periodic: bool = False,
     odd: bool = False,
     ax: Axes | None = None,
+    *,
+    zone: int | None = None,
 ) -> Axes:
     """Draw what share of a set's auto- and cross-correlations reach each level in dB.
 
@@ -333,6 +337,8 @@ def distribution(
         Use odd periodic correlation.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, on a new figure.
+    zone : int, optional
+        Only the shifts with |tau| < zone count.
 
     Returns
     -------
@@ -351,12 +357,16 @@ def distribution(
     >>> qcss.plot.distribution(qcss.hopping_qcss(7), odd=True).get_title()
     'Correlations of a (56, 7, 7) set'
     """
-    found = statistics(s, periodic, odd, histogram=True)
-    ax, kind = axes(ax), kind_name(found.periodic, found.odd)
-    for name, histogram in (("auto", found.auto_histogram), ("cross", found.cross_histogram)):
+    wrap, subject = wrap_of(periodic, odd), Subject(selection_of(s))
+    top = float(subject.in_given_units(subject.main_peak))
+    _, in_zone = _shifts_in(zone, subject.shape[2], bool(wrap))
+    shifts = Shifts.of(subject.shape[2], wrap, zone)
+    auto, cross, _ = histograms(Task(subject, shifts, math.inf, Resources()))
+    ax, kind = axes(ax), kind_name(periodic, odd)
+    for name, histogram in (("auto", auto), ("cross", cross)):
         if not histogram:
             continue
-        levels = _in_decibels(np.array(list(histogram)), found.main_peak)
+        levels = _in_decibels(np.array(list(histogram)), top)
         counts = np.array(list(histogram.values()), np.float64)
         shares = counts[::-1].cumsum()[::-1] / counts.sum()
         # The curve comes in from the left at 1, and drops to nothing after the peak.
@@ -374,7 +384,7 @@ def distribution(
         ylabel="share of values at least as high",
         yscale="log",
     )
-    ax.set_title(f"Correlations of a {found.shape} set", fontsize="medium")
+    ax.set_title(f"Correlations of a {subject.shape} set{in_zone}", fontsize="medium")
     # `minposy` is the least share above 0, also of curves that were on the axes before.
     ax.set_ylim(min(0.01, ax.dataLim.minposy / 2), 1.5)
     ax.grid(alpha=0.3)
