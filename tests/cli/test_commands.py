@@ -49,7 +49,7 @@ def test_design_lists_commands_that_build_it(cli):
     for design, line in zip(designs, lines):
         built = json.loads(cli(line.split("qcss")[1], "--json")[1])
         assert all(built[key] == design[key] for key in ("shape", "q", "delta_max", "rho"))
-    status, _, err = cli("design 300 --max-subcarriers 16")
+    status, _, err = cli("design 600 --max-subcarriers 16")
     assert (status, "max_subcarriers binds" in err) == (1, True)
 
 

@@ -78,7 +78,7 @@ def test_when_nothing_fits():
     assert caught.value.binding == ("max_subcarriers",)
     assert [d.shape for d in caught.value.nearest] == [(512, 16, 2), (720, 20, 2)]
     with pytest.raises(qcss.NoDesignError, match="no single limit"):
-        qcss.design(1000, 4, 3, 2)
+        qcss.design(10**8, 4, 3, 2)
     with pytest.raises(qcss.NoDesignError, match="stops at 16384"):
         qcss.design(10**10)
     with pytest.raises(ValueError, match="users must be at least 1, not 0"):
