@@ -39,13 +39,12 @@ def _worst_pair(report: Report, i: int | None, j: int | None) -> tuple[int, int]
     return first if i is None else i, second if j is None else j
 
 
-def _shifts_in(zone: int | None, n: int, periodic: bool) -> tuple[NDArray[np.int64], str]:
-    """The shifts to draw, in order, and what the title says of them."""
-    if zone is None:
-        return pairs.lags(n, periodic), ""
-    zone = check.integer("zone", zone, 1)
-    shifts = Shifts.of(n, wrap_of(periodic), zone)
-    return np.arange(-shifts.behind, shifts.ahead, dtype=np.int64), rf", $|\tau|$ < {zone}"
+def _shifts_in(zone: int | None, n: int, wrap: int) -> Shifts:
+    return Shifts.of(n, wrap, None if zone is None else check.integer("zone", zone, 1))
+
+
+def _zone_in_title(zone: int | None) -> str:
+    return "" if zone is None else rf", $|\tau|$ < {zone}"
 
 
 def _places(shifts: NDArray[np.int64], n: int, periodic: bool) -> NDArray[np.int64]:
@@ -102,9 +101,10 @@ def correlation(
     """
     codes, db, odd = as_set(s), check.flag("db", db), check.flag("odd", odd)
     periodic = check.flag("periodic", periodic) or odd
-    shifts, in_zone = _shifts_in(zone, codes.shape[2], periodic)
+    shifts = _shifts_in(zone, codes.shape[2], wrap_of(periodic)).values()
     places = _places(shifts, codes.shape[2], periodic)
-    title = f"{kind_name(periodic, odd).capitalize()} correlation in a {codes.shape} set{in_zone}"
+    title = f"{kind_name(periodic, odd).capitalize()} correlation in a {codes.shape} set"
+    title += _zone_in_title(zone)
     if i is None or j is None:
         report = verify(codes, periodic, zone, odd=odd)
         title += rf", $\delta_{{max}}$ = {report.delta_max:.4g}"
@@ -208,8 +208,7 @@ def pair_peaks(
     ax = image(ax, report.pair_peaks, r"peak $|R|$", vmin=0, vmax=top)
     ax.set(xlabel="code", ylabel="code")
     kind = kind_name(report.periodic, report.odd).capitalize()
-    _, in_zone = _shifts_in(zone, codes.shape[2], report.periodic)
-    ax.set_title(f"{kind} peaks in a {codes.shape} set{in_zone}", fontsize="medium")
+    ax.set_title(f"{kind} peaks in a {codes.shape} set{_zone_in_title(zone)}", fontsize="medium")
     return ax
 
 
@@ -274,7 +273,7 @@ def ambiguity(
     codes, periodic = as_set(s), check.flag("periodic", periodic)
     n = codes.shape[2]
     bins = n if doppler is None else check.integer("doppler", doppler, 1, n)
-    shifts, in_zone = _shifts_in(zone, n, periodic)
+    shifts = _shifts_in(zone, n, wrap_of(periodic)).values()
     check_sides("Doppler bins", 2 * bins - 1, advice="give a smaller Doppler zone")
     witness = None
     if i is None or j is None:
@@ -311,7 +310,7 @@ def ambiguity(
     whose = f"code {i}" if i == j else f"codes {i} and {j}"
     ax.set(xlabel=r"delay $\tau$, in chips", ylabel="Doppler bin f")
     ax.set_title(
-        f"{kind_name(periodic).capitalize()} ambiguity function of {whose}{in_zone}",
+        f"{kind_name(periodic).capitalize()} ambiguity function of {whose}{_zone_in_title(zone)}",
         fontsize="medium",
     )
     return ax
@@ -359,8 +358,7 @@ def distribution(
     """
     wrap, subject = wrap_of(periodic, odd), Subject(selection_of(s))
     top = float(subject.in_given_units(subject.main_peak))
-    _, in_zone = _shifts_in(zone, subject.shape[2], bool(wrap))
-    shifts = Shifts.of(subject.shape[2], wrap, zone)
+    shifts = _shifts_in(zone, subject.shape[2], wrap)
     auto, cross, _ = histograms(Task(subject, shifts, math.inf, Resources()))
     ax, kind = axes(ax), kind_name(periodic, odd)
     for name, histogram in (("auto", auto), ("cross", cross)):
@@ -384,7 +382,7 @@ def distribution(
         ylabel="share of values at least as high",
         yscale="log",
     )
-    ax.set_title(f"Correlations of a {subject.shape} set{in_zone}", fontsize="medium")
+    ax.set_title(f"Correlations of a {subject.shape} set{_zone_in_title(zone)}", fontsize="medium")
     # `minposy` is the least share above 0, also of curves that were on the axes before.
     ax.set_ylim(min(0.01, ax.dataLim.minposy / 2), 1.5)
     ax.grid(alpha=0.3)

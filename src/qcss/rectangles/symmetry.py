@@ -15,6 +15,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from qcss._numbers import divisors
+
 # Entry j is +-(k + 1) when coordinate j goes to +-coordinate k.
 Element = tuple[int, ...]
 # A linear form is the set of its signed coordinates, numbered in the same way.
@@ -115,7 +117,7 @@ def symmetries(width: int, mirrored: bool) -> list[Symmetry]:
         Symmetry.generated(width, mirrored, "none"),
         Symmetry.generated(width, mirrored, "central", negate),
     ]
-    for size in (s for s in range(2, width + 1) if width % s == 0):
+    for size in divisors(width)[1:]:
         # Coordinates go round in runs of `size`. Twisted, they change sign as they wrap.
         cycle = tuple(j - j % size + (j + 1) % size + 1 for j in range(width))
         twisted = tuple(-c if (j + 1) % size == 0 else c for j, c in enumerate(cycle))

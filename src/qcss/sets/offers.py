@@ -111,13 +111,10 @@ def _window_count(n: int, flock: int, needed: int) -> int | None:
     return pattern.count if pattern.windows else None
 
 
-def _hopping_alphabet(n: int, flock: int) -> int:
-    binary = (q for q in (2, 4) if butson.factor_orders(n, q) and butson.factor_orders(flock, q))
-    return min(math.lcm(n, flock), next(binary, math.lcm(n, flock)))
-
-
 def _hopping_offer(needs: Needs, n: int, flock: int) -> Offer | None:
-    q = _hopping_alphabet(n, flock)
+    usual = math.lcm(n, flock)
+    binary = (q for q in (2, 4) if butson.factor_orders(n, q) and butson.factor_orders(flock, q))
+    q = min(usual, next(binary, usual))
     if q > needs.max_alphabet:
         return None
     # Orthogonal codes have at most M rows, and a field of u symbols gives at least u^2 / N.
@@ -129,7 +126,7 @@ def _hopping_offer(needs: Needs, n: int, flock: int) -> Offer | None:
     if not rows or n * rows < needs.users:
         return None
     options = {"flock": flock} if flock != n else {}
-    if q != math.lcm(n, flock):
+    if q != usual:
         options["q"] = q
     return Offer("hopping", n, (n * rows, flock, n), q, options)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator
@@ -26,10 +27,10 @@ def _alphabets(needs: Needs, *orders: int) -> list[int]:
 
 def complementary_sets(needs: Needs, _: Best) -> Iterator[Offer]:
     """The shortest complete codes, which are the rows of a Hadamard matrix."""
-    planners: dict[int, Planner] = {}
+    planner_for = functools.cache(lambda q: Planner(q, 1))
     for flock in range(needs.users, min(needs.max_subcarriers, MAX_FLOCK) + 1):
         for q in _alphabets(needs, flock):
-            if planners.setdefault(q, Planner(q, 1)).has_hadamard(flock):
+            if planner_for(q).has_hadamard(flock):
                 yield Offer("complementary", 1, (flock, flock, 1), q, _options(flock, q))
                 break
 
@@ -49,17 +50,17 @@ def _shortest_with_zone(needs: Needs, zone: int, flock: int, planner: Planner) -
 def zone_sets(needs: Needs, _: Best) -> Iterator[Offer]:
     if needs.zone is None or needs.zone > needs.max_length:
         return
-    least, planners = ceil_div(needs.users * needs.zone, needs.max_length), dict[int, Planner]()
+    least = ceil_div(needs.users * needs.zone, needs.max_length)
+    planner_for = functools.cache(lambda q: Planner(q, needs.max_length))
     for flock in range(least, min(needs.max_subcarriers, MAX_FLOCK) + 1):
         if flock > _EVERY_FLOCK_UP_TO and flock.bit_count() > 1:
             continue
         found = []
         for q in _alphabets(needs, flock, ceil_div(needs.users, flock)):
-            planner = planners.setdefault(q, Planner(q, needs.max_length))
-            if n := _shortest_with_zone(needs, needs.zone, flock, planner):
+            if n := _shortest_with_zone(needs, needs.zone, flock, planner_for(q)):
                 found.append((n, q))
         if found:
             n, q = min(found)
-            plan = planners[q].with_zone(flock, n, needs.zone)
+            plan = planner_for(q).with_zone(flock, n, needs.zone)
             assert plan, "its length was made from one"
             yield Offer("zccs", n, plan.shape, q, _options(flock, q, zone=needs.zone))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcss._lazy import lazy_property
-from qcss._parallel import spans
+from qcss._parallel import ceil_div, spans
 from qcss._validate import Integers, frozen
 from qcss.sets.complementary.rules import Phases, Plan
 from qcss.sets.peak_power import best_for_table
@@ -65,7 +65,7 @@ class PlannedCodes(Source):
     def with_low_papr(self) -> PlannedCodes:
         """The twist is chosen on a sample: the first M columns of the first codes."""
         _, flock, n = self.shape
-        codes = range(min(self.shape[0], -(-flock // n)))
+        codes = range(min(self.shape[0], ceil_div(flock, n)))
         columns = self.array(codes, self.dtype).swapaxes(1, 2).reshape(-1, flock)
         twist = best_for_table(np.resize(columns, (flock, flock)), self.q)
         return dataclasses.replace(self, twist=frozen(twist.astype(np.int32)))
